@@ -1,0 +1,115 @@
+"""What is read from the planner's files, and what reading them gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import geopandas as gpd
+import networkx as nx
+import pandas as pd
+from pyproj import CRS
+from shapely import LineString, Point
+from shapely.geometry.base import BaseGeometry
+
+from ..errors import Note
+
+USES = (
+    "multi_family", "single_family", "office", "school", "retail", "restaurant",
+    "assembly", "hospital", "industry", "warehouse", "sports", "indoor_pool",
+)  # fmt: skip
+UNHEATED = "unheated"
+HEATING_SYSTEMS = (
+    "gas_boiler", "oil_boiler", "wood_boiler", "air_heat_pump", "ground_heat_pump", "electric_heater",
+    "network_exchanger",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inputs:
+    """The planner's files, and how to read them.
+
+    `columns` maps a field to the file's column. `ids` keeps only those buildings; the others still share walls with
+    them. `edits` maps a building's id to field values that replace the file's.
+    """
+
+    buildings: str | Path
+    streets: str | Path | None = None
+    weather: str | Path | None = None
+    boundary: str | Path | None = None
+    join: tuple[str | Path, ...] = ()
+    layer: str | None = None
+    crs: str | None = None
+    where: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    ids: tuple[str, ...] | None = None
+    edits: Mapping[str, Mapping[str, str | float]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A feature that is not taken for a building."""
+
+    id: str
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class District:
+    """Buildings, streets and topology. All geometry is in `buildings.crs`, a true metric projection.
+
+    `buildings` has a row per building, heated or not, sorted by id:
+
+    | column | holds |
+    |---|---|
+    | `id` | unique text |
+    | `heated` | false for sheds, garages and annexes, whose `floor_area_m2` is 0 |
+    | `use`, `use_shares` | the main one of `USES`, or `UNHEATED`; a dict from use to share of the floor area |
+    | `year`, `floors`, `height_m` | never missing |
+    | `footprint_m2`, `floor_area_m2` | the ground covered; the heated gross floor area |
+    | `roof_m2`, `ground_m2` | the heated volume's top and bottom, in plan |
+    | `facade_m2`, `shared_wall_m2` | walls to the outside, windows included; walls against heated neighbours |
+    | `given_space_heat_kwh` | the file's yearly figure, or NaN |
+    | `given_hot_water_kwh`, `given_electricity_kwh`, `given_solar_roof_m2` | likewise |
+    | `heating` | the file's system, one of `HEATING_SYSTEMS`, or "" |
+    | `line_length_m` | the building's service line, from the topology |
+    | `use_source`, `year_source`, `floors_source`, `height_source`, `floor_area_source` | given, derived or assumed |
+
+    `attributes` holds the user's own columns, row for row. `area_m2` is land. `shape_factor` is K of the pipe
+    surrogate over the heated buildings. `graph` is connected; its nodes have `x`, `y` and, for a heated building,
+    `building` (the id); its edges have `length_m` and `geometry`.
+    """
+
+    name: str
+    buildings: gpd.GeoDataFrame
+    attributes: pd.DataFrame
+    input_crs: CRS
+    streets: gpd.GeoSeries
+    outline: BaseGeometry
+    area_m2: float
+    shape_factor: float
+    longitude: float
+    latitude: float
+    graph: nx.Graph
+    features: int
+    layer: str
+    columns: Mapping[str, str]
+    skipped: tuple[Skipped, ...]
+    notes: tuple[Note, ...]
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A stretch of candidate route. `parent` is the segment upstream, -1 at the plant."""
+
+    parent: int
+    length_m: float
+    geometry: LineString
+
+
+@dataclass(frozen=True)
+class RouteTree:
+    """Candidate routes from the plant. Parents precede children; `service` gives each building's own leaf segment."""
+
+    plant: Point
+    segments: tuple[Segment, ...]
+    service: Mapping[str, int]

@@ -1,0 +1,22 @@
+"""Progress events, which any front end can show."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a run stands. `plan` is the best feasible objective so far, `bound` the best proven lower bound."""
+
+    phase: str
+    seconds: float = 0.0
+    iteration: int = 0
+    plan: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    done: int = 0
+    total: int = 0
+
+
+Listener = Callable[[Progress], None]
+StopRequest = Callable[[], bool]

@@ -1,0 +1,189 @@
+"""Every setting, with its unit, default and description."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Objective = Literal["totex", "opex", "capex", "gwp"]
+Package = Literal["none", "windows", "roof", "facade_windows", "full"]
+Overrides = dict[str, dict[str, bool | float | str]]
+
+
+def setting(default: Any, description: str, unit: str = "", **limits: Any) -> Any:
+    """A field whose unit and description feed the forms and the reference."""
+    return Field(default, description=description, json_schema_extra={"unit": unit}, **limits)
+
+
+class Section(BaseModel):
+    """A frozen group of settings that rejects unknown keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Limits(Section):
+    """Yearly limits on the whole district. Unset means no limit."""
+
+    gwp_kg: float | None = setting(None, "Most emissions, embodied ones included.", "kg CO2-eq/year")
+    capex: float | None = setting(None, "Most annualised investment.", "money/year")
+    opex: float | None = setting(None, "Most energy cost, net of sales.", "money/year")
+    totex: float | None = setting(None, "Most total cost.", "money/year")
+
+
+class Solver(Section):
+    """How the plan is searched for, and when the search ends."""
+
+    method: Literal["decomposition", "compact", "textbook"] = setting(
+        "decomposition", "`compact` is one large MILP and `textbook` plain column generation; both are references."
+    )
+    gap: float = setting(0.01, "Stop once the plan is proven to be this close to the best.", "share", ge=0, lt=1)
+    time_limit_s: float | None = setting(None, "Stop after this long and keep the best plan so far.", "s", gt=0)
+    max_iterations: int = setting(30, "Most pricing passes over all buildings.", ge=1)
+    workers: int | None = setting(None, "Processes that solve buildings. Unset: one per core, at most 8.", ge=1)
+    scheduler: str | None = setting(None, "Address of a Dask scheduler whose workers solve the buildings.")
+    representatives_above: int = setting(
+        2500, "Larger districts take their designs from representative buildings, and get no bound.", "buildings", ge=1
+    )
+    explain_up_to: int = setting(
+        200, "Work out each building's runner-up design in districts up to this size.", "buildings", ge=0
+    )
+
+
+class Time(Section):
+    """How the year is reduced."""
+
+    typical_days: int = setting(10, "Days that stand for the year.", "days", ge=1, le=365)
+
+
+class Economics(Section):
+    """Money over time."""
+
+    interest: float = setting(0.02, "Real interest rate.", "share/year", ge=0, le=0.5)
+    horizon_years: int = setting(25, "Period over which investments are paid off.", "years", ge=1, le=100)
+    envelope_life_years: int = setting(50, "Life of renovation work, over which it is paid off.", "years", ge=1)
+    residual_value: bool = setting(False, "Credit the life that equipment has left when the horizon ends.")
+    carbon_price: float = setting(0.0, "Charged on the emissions of energy bought.", "money/t CO2-eq", ge=0)
+    currency: str = setting("CHF", "Label of all money figures.", min_length=1, max_length=12)
+    exchange_rate: float = setting(
+        1.0, "Converts the built-in prices. Prices that you set are taken as they are.", "money/CHF", gt=0
+    )
+
+
+class Comfort(Section):
+    """Indoor temperatures."""
+
+    min_c: float = setting(20.0, "Lowest indoor temperature.", "°C", ge=10, le=24)
+    band_k: float = setting(6.0, "How far above the lowest a cooled building may get.", "K", ge=1, le=12)
+    cooling: Literal["by_use", "all", "none"] = setting(
+        "by_use", "Which buildings must stay in the band in summer. The others only open their windows."
+    )
+
+
+class HeatNetwork(Section):
+    """The heating and cooling network."""
+
+    kind: Literal["high_temperature", "anergy", "co2", "none"] = setting("high_temperature", "What the pipes carry.")
+    layout: Literal["surrogate", "routed"] = setting(
+        "surrogate", "`surrogate` charges every building the same length; `routed` lays pipes along the streets."
+    )
+    connect: Literal["optional", "all"] = setting("optional", "`all` connects every heated building.")
+    shape_factor: float | None = setting(None, "K of the surrogate. Unset: from the topology.", gt=0, le=10)
+    plant: tuple[float, float] | None = setting(
+        None, "Site of the plant. Unset: on the topology, near the centre of heat demand.", "longitude, latitude"
+    )
+    diversity: float = setting(
+        0.62, "Share of the summed peaks that a routed pipe to very many buildings must carry.", "share", gt=0, le=1
+    )
+
+
+class Renovation(Section):
+    """Work on the envelopes."""
+
+    enabled: bool = setting(True, "Offer renovation packages.")
+    min_share: float = setting(0.0, "Least share of the heated floor area to renovate.", "share", ge=0, le=1)
+
+
+class Grid(Section):
+    """The district's links to the outside, and each building's lines."""
+
+    transformer_kw: float | None = setting(None, "Existing transformer. Unset: from today's peak.", "kW", ge=0)
+    gas_kw: float | None = setting(None, "Existing gas station. Unset: from today's peak.", "kW", ge=0)
+    hydrogen_kw: float = setting(0.0, "Existing hydrogen station.", "kW", ge=0)
+    line_kw: float | None = setting(
+        None, "Existing electricity line of every building. Unset: from each one's peak today.", "kW", ge=0
+    )
+    reinforce: bool = setting(True, "Allow larger transformers, stations and lines.")
+    transformer_site: tuple[float, float] | None = setting(
+        None, "Where the transformer stands on the map. Unset: near the centre.", "longitude, latitude"
+    )
+
+
+class Mobility(Section):
+    """The residents' travel."""
+
+    enabled: bool = setting(False, "Plan passenger transport with the rest.")
+    charging: Literal["uncontrolled", "smart", "v2g"] = setting("smart", "How electric cars charge.")
+    population: float | None = setting(None, "Residents. Unset: from the dwellings' floor area.", "people", ge=0)
+
+
+class Pooling(Section):
+    """Random differences between buildings that share a norm profile."""
+
+    enabled: bool = setting(True, "Vary each building's profiles in size and time.")
+    amplitude_sd: float = setting(0.15, "Standard deviation of the size factor.", ge=0, le=0.5)
+    shift_sd_h: float = setting(1.5, "Standard deviation of the time shift.", "h", ge=0, le=6)
+
+
+class Existing(Section):
+    """What stands today."""
+
+    heating: str = setting("gas_boiler", "Unit assumed where the file names none. It counts as due for replacement.")
+    remaining_years: float = setting(10.0, "Life left in a heating system that the file names.", "years", ge=0)
+
+
+class Baseline(Section):
+    """What the plan is compared with, besides the district as it stands."""
+
+    alone: bool = setting(False, "Also let every building optimise alone at retail tariffs.")
+
+
+class Rule(Section):
+    """A planner's rule. It holds for the buildings that match all of its selectors; with none, for every building."""
+
+    name: str = setting("", "Shown in messages and the report.")
+    ids: tuple[str, ...] | None = setting(None, "Selects buildings by id.")
+    column: str | None = setting(None, "Selects buildings by this attribute column.")
+    values: tuple[str, ...] | None = setting(None, "Values of `column` that match. Unset: any but empty, no or 0.")
+    zone: str | None = setting(None, "Selects buildings inside these polygons: a file, or WKT in longitude, latitude.")
+    connect: bool | None = setting(None, "True: must join the heat network. False: must not.")
+    facade_work: bool = setting(True, "False forbids packages that change the facade.")
+    solar: bool = setting(True, "False forbids PV and solar collectors.")
+    boreholes: bool = setting(True, "False forbids ground heat pumps.")
+    gas: bool = setting(True, "False forbids units that burn gas.")
+    system: str | None = setting(None, "The unit that heats the building, helped by no other but solar collectors.")
+    renovation: Package | None = setting(None, "The package that the building gets.")
+
+
+class Scenario(Section):
+    """All settings of one run."""
+
+    objective: Objective = setting("totex", "What is minimised: total, running or investment cost, or emissions.")
+    seed: int = setting(0, "Seed of the pooling draws.", ge=0)
+    limits: Limits = Limits()
+    solver: Solver = Solver()
+    time: Time = Time()
+    economics: Economics = Economics()
+    comfort: Comfort = Comfort()
+    heat_network: HeatNetwork = HeatNetwork()
+    renovation: Renovation = Renovation()
+    grid: Grid = Grid()
+    mobility: Mobility = Mobility()
+    pooling: Pooling = Pooling()
+    existing: Existing = Existing()
+    baseline: Baseline = Baseline()
+    rules: tuple[Rule, ...] = setting((), "Planners' rules.")
+    units: Overrides = setting({}, "Changes to the unit catalogue, or new units, by name.")
+    carriers: Overrides = setting({}, "Changes to the carrier catalogue, by name.")
+    networks: Overrides = setting({}, "Changes to the catalogue of heat network kinds, by name.")
+    grid_steps: Overrides = setting({}, "Changes to the catalogue of transformers, stations and lines, by name.")
+    modes: Overrides = setting({}, "Changes to the catalogue of travel modes, by name.")
+    trips: Overrides = setting({}, "Changes to the catalogue of distance classes, by name.")
