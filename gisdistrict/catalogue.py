@@ -1,0 +1,277 @@
+"""The equipment, carriers and travel modes on offer: the built-in CSV tables with a scenario's changes."""
+
+import csv
+import difflib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, ClassVar, Literal, Self, TypeVar
+
+from pydantic import ValidationError, model_validator
+
+from gisdistrict_data import FOLDER
+
+from .errors import InputError
+from .scenario import Scenario, Section, setting
+
+Carried = Literal["electricity", "gas", "hydrogen", "oil", "wood", "co2", "data", "heat", "cooling"]
+
+
+class Row(Section):
+    """A catalogue row. `money` lists the columns that the exchange rate converts."""
+
+    money: ClassVar[tuple[str, ...]] = ()
+
+    name: str = setting(..., "Key of the row in a scenario.", pattern=r"^[a-z][a-z0-9_]*$")
+    label: str = setting("", "Name shown on maps and in reports.")
+    source: str = setting("user", "Where the figures come from.")
+
+
+class Unit(Row):
+    """A piece of equipment, in a building or at the district's plant."""
+
+    money = ("fixed_cost", "size_cost", "borehole_cost", "power_cost")
+
+    kind: Literal["converter", "heat_pump", "solar", "store", "exchanger", "source"] = setting(..., "Its equations.")
+    scale: Literal["building", "district"] = setting(..., "Where it stands.")
+    enabled: bool = setting(True, "Whether a plan may use it.")
+    size_unit: str = setting("kW", "Unit of its size; kW are of the main output.")
+    min_size: float = setting(0.0, "Smallest size, if built.", "size", ge=0)
+    max_size: float | None = setting(None, "Largest size. Unset: derived from the demand.", "size", ge=0)
+    fixed_cost: float = setting(0.0, "Investment if built.", "money", ge=0)
+    size_cost: float = setting(0.0, "Investment by size.", "money/size", ge=0)
+    borehole_cost: float = setting(0.0, "Boreholes, which are never replaced.", "money/size", ge=0)
+    power_cost: float = setting(0.0, "A store's converter, sized on its own where this is above 0.", "money/kW", ge=0)
+    fixed_gwp_kg: float = setting(0.0, "Embodied emissions if built.", "kg", ge=0)
+    size_gwp_kg: float = setting(0.0, "Embodied emissions by size.", "kg/size", ge=0)
+    lifetime_years: float = setting(20.0, "Time to replacement.", "years", ge=1)
+    input: Carried | None = setting(None, "What it consumes.")
+    output: Carried = setting(..., "What it delivers or stores.")
+    efficiency: float = setting(
+        1.0,
+        "Converter: output per input, on higher heating value. Heat pump: share of Carnot. Store: each way. "
+        "PV: kWp per m² of roof. Collector: optical. Exchanger: kW per m² and K.",
+        gt=0,
+        le=1,
+    )
+    heat_efficiency: float = setting(0.0, "Heat that can be recovered on the side, per input.", "share", ge=0, le=1)
+    reverse_efficiency: float = setting(0.0, "Above 0, a converter also runs backwards.", "share", ge=0, le=1)
+    co2_kg_per_kwh: float = setting(0.0, "CO2 that can be captured (above 0) or is needed, per output.", "kg/kWh")
+    supply_c: float = setting(90.0, "Hottest heat that it can deliver; a source's own temperature.", "°C")
+    ambient: Literal["air", "ground", "water", "network"] | None = setting(None, "A heat pump's other side.")
+    ambient_c: float = setting(7.0, "Temperature of the water, where that is the other side.", "°C")
+    loss: float = setting(0.0, "Store: share of the content lost per hour. Collector: W per m² and K.", ge=0)
+    kwh_per_size: float = setting(1.0, "A store's usable content.", "kWh/size", gt=0)
+    rate_per_h: float = setting(1.0, "A store's largest flow, per usable content.", "1/h", gt=0)
+    level: Literal["space_heat", "hot_water"] | None = setting(None, "The heat that a building's tank holds.")
+    seasonal: bool = setting(False, "A district store that carries its content through the year.")
+
+    @model_validator(mode="after")
+    def _is_physical(self) -> Self:
+        energy = 0.0 if self.output == "data" else self.efficiency
+        tank = self.kind == "store" and self.scale == "building" and self.output == "heat"
+        local = ("electricity", "gas", "hydrogen", "oil", "wood", "heat", "cooling", None)
+        faults = {
+            "efficiency and heat_efficiency add up to more than 1": self.kind in ("converter", "store")
+            and energy + self.heat_efficiency > 1,
+            "a converter needs an input other than heat and its own output": self.kind == "converter"
+            and self.input in (None, "heat", "cooling", self.output),
+            "only a heat pump can deliver cooling": self.output == "cooling" and self.kind != "heat_pump",
+            "a heat pump needs an ambient, and heat or cooling as output": self.kind == "heat_pump"
+            and (self.ambient is None or self.output not in ("heat", "cooling")),
+            "a solar unit delivers heat or electricity": self.kind == "solar"
+            and self.output not in ("heat", "electricity"),
+            "a building's tank needs a level": tank and self.level is None,
+            "a store's loss must be below 1": self.kind == "store" and self.loss >= 1,
+            "min_size is above max_size": self.max_size is not None and self.min_size > self.max_size,
+            "solar units, exchangers and network heat pumps stand in buildings": self.scale == "district"
+            and (self.kind in ("solar", "exchanger") or self.ambient == "network"),
+            "sources, seasonal stores, CO2 and data belong to the district scale": self.scale == "building"
+            and (
+                self.kind == "source"
+                or self.seasonal
+                or self.co2_kg_per_kwh != 0
+                or self.input not in local
+                or self.output not in local
+            ),
+        }
+        for message, found in faults.items():
+            if found:
+                raise ValueError(message)
+        return self
+
+
+class Carrier(Row):
+    """Something that the district buys, and perhaps sells."""
+
+    money = ("import_price", "export_price")
+
+    enabled: bool = setting(True, "Whether it can be bought or sold.")
+    feeds: str | None = setting(None, "The carrier whose network it shares.")
+    import_price: float = setting(..., "Price paid.", "money/kWh")
+    export_price: float | None = setting(None, "Price received. Unset: it cannot be sold.", "money/kWh")
+    import_gwp_kg: float = setting(0.0, "Emissions of what is bought.", "kg/kWh")
+    export_gwp_kg: float = setting(0.0, "Emissions credited for what is sold.", "kg/kWh")
+    hourly_csv: str | None = setting(None, "File of 8,760 rows whose columns replace any of the four figures above.")
+
+
+class Network(Row):
+    """A kind of heat network."""
+
+    money = ("trench_cost", "diameter_cost")
+
+    supply_c: float = setting(..., "Temperature of the warm pipe.", "°C")
+    return_c: float = setting(..., "Temperature of the cold pipe.", "°C")
+    density_kg_m3: float = setting(..., "Density of the fluid.", "kg/m³", gt=0)
+    latent_kj_kg: float | None = setting(None, "Heat of evaporation. Unset: the fluid is water.", "kJ/kg", gt=0)
+    velocity_m_s: float = setting(1.0, "Design speed of the fluid.", "m/s", gt=0)
+    trench_cost: float = setting(..., "Investment by length.", "money/m", ge=0)
+    diameter_cost: float = setting(..., "Investment by length and diameter.", "money/(m·m)", ge=0)
+    trench_gwp_kg: float = setting(0.0, "Embodied emissions by length.", "kg/m", ge=0)
+    diameter_gwp_kg: float = setting(0.0, "Embodied emissions by length and diameter.", "kg/(m·m)", ge=0)
+    lifetime_years: float = setting(60.0, "Time to replacement.", "years", ge=1)
+    insulated: bool = setting(True, "Whether it is warmer than the ground, and loses heat as the pipe table says.")
+    pumping_share: float = setting(0.0, "Electricity per heat taken or given.", "share", ge=0, le=1)
+
+    @model_validator(mode="after")
+    def _carries_heat(self) -> Self:
+        if self.return_c > self.supply_c or (self.latent_kj_kg is None and self.return_c == self.supply_c):
+            raise ValueError("supply_c must be above return_c")
+        return self
+
+
+class Pipe(Row):
+    """A nominal pipe size."""
+
+    dn: int = setting(..., "Nominal size.", "mm")
+    diameter_m: float = setting(..., "Inner diameter.", "m")
+    loss_w_per_m_k: float = setting(..., "Loss of the insulated pair, by its mean excess over the ground.", "W/(m·K)")
+
+
+class GridStep(Row):
+    """A transformer or station at the district's edge, or a building's line."""
+
+    money = ("fixed_cost", "size_cost")
+
+    enabled: bool = setting(True, "Whether a plan may use it.")
+    carrier: Literal["electricity", "gas", "hydrogen"] = setting(..., "What it carries.")
+    place: Literal["interface", "line"] = setting(..., "At the district's edge, or to a building.")
+    capacity_kw: float = setting(..., "Largest flow either way.", "kW", gt=0)
+    fixed_cost: float = setting(0.0, "Investment if built.", "money", ge=0)
+    size_cost: float = setting(0.0, "Investment per kW of an interface, or per metre of a line.", "money", ge=0)
+    fixed_gwp_kg: float = setting(0.0, "Embodied emissions if built.", "kg", ge=0)
+    size_gwp_kg: float = setting(0.0, "Embodied emissions per kW of an interface, or metre of a line.", "kg", ge=0)
+    lifetime_years: float = setting(40.0, "Time to replacement.", "years", ge=1)
+
+
+class Mode(Row):
+    """A way to travel."""
+
+    money = ("vehicle_cost", "charger_cost", "fare_per_km")
+
+    enabled: bool = setting(True, "Whether a plan may use it.")
+    trips: str = setting(..., "The distance classes that it may serve, between spaces.")
+    min_share: float = setting(0.0, "Least share of all distance.", "share", ge=0, le=1)
+    max_share: float = setting(1.0, "Largest share of all distance.", "share", ge=0, le=1)
+    occupancy: float = setting(1.0, "People per vehicle.", "people", gt=0)
+    speed_km_h: float = setting(30.0, "Mean speed.", "km/h", gt=0)
+    daily_km: float | None = setting(None, "Most that a vehicle covers in a day. Unset: no fleet is owned.", "km", gt=0)
+    carrier: Literal["electricity", "petrol"] | None = setting(None, "What it runs on.")
+    km_per_kwh: float = setting(1.0, "Vehicle distance per energy.", "km/kWh", gt=0)
+    vehicle_cost: float = setting(0.0, "Investment per vehicle.", "money", ge=0)
+    vehicle_gwp_kg: float = setting(0.0, "Embodied emissions per vehicle.", "kg", ge=0)
+    lifetime_years: float = setting(15.0, "Time to replacement.", "years", ge=1)
+    fare_per_km: float = setting(0.0, "Price per person and km.", "money/km", ge=0)
+    gwp_kg_per_km: float = setting(0.0, "Emissions per person and km, besides the carrier's.", "kg/km", ge=0)
+    battery_kwh: float = setting(0.0, "Usable battery. Above 0, the fleet's charging is planned.", "kWh", ge=0)
+    charger_kw: float = setting(7.0, "Power of a charger.", "kW", gt=0)
+    charger_cost: float = setting(0.0, "Investment per charger.", "money", ge=0)
+    efficiency: float = setting(1.0, "Of charging, and of discharging.", "share", gt=0, le=1)
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.min_share > self.max_share:
+            raise ValueError("min_share is above max_share")
+        if self.battery_kwh and (self.carrier != "electricity" or self.daily_km is None):
+            raise ValueError("a mode with a battery needs electricity as carrier, and daily_km")
+        return self
+
+
+class Trip(Row):
+    """A distance class."""
+
+    km_per_day: float = setting(..., "Mean distance per person and day.", "km", ge=0)
+    profile: Literal["short", "medium", "long"] = setting(..., "Its spread over weekdays and weekends.")
+
+
+TABLES: dict[str, type[Row]] = {
+    "units": Unit, "carriers": Carrier, "networks": Network, "pipes": Pipe,
+    "grid_steps": GridStep, "modes": Mode, "trips": Trip,
+}  # fmt: skip
+R = TypeVar("R", bound=Row)
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """Every table by row name, in the scenario's currency."""
+
+    units: Mapping[str, Unit]
+    carriers: Mapping[str, Carrier]
+    networks: Mapping[str, Network]
+    pipes: Mapping[str, Pipe]
+    grid_steps: Mapping[str, GridStep]
+    modes: Mapping[str, Mode]
+    trips: Mapping[str, Trip]
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Self:
+        """The built-in tables with the scenario's exchange rate and changes."""
+        tables: dict[str, Any] = {
+            table: _resolve(table, row, getattr(scenario, table, {}), scenario.economics.exchange_rate)
+            for table, row in TABLES.items()
+        }
+        return cls(**tables)
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A hint for a misspelt name, to end a message with."""
+    names = list(known)
+    close = difflib.get_close_matches(word.lower(), names, n=1)
+    return f"Did you mean '{close[0]}'?" if close else f"Use one of: {', '.join(names)}."
+
+
+@cache
+def built_in(table: str) -> tuple[dict[str, str], ...]:
+    """The rows of a built-in table, without their empty cells."""
+    with (FOLDER / f"{table}.csv").open(encoding="utf-8", newline="") as file:
+        return tuple({key: cell for key, cell in row.items() if cell} for row in csv.DictReader(file))
+
+
+def _resolve(table: str, row: type[R], changes: Mapping[str, Mapping[str, Any]], rate: float) -> dict[str, R]:
+    cells: dict[str, dict[str, Any]] = {
+        line["name"]: {key: float(cell) * rate if key in row.money else cell for key, cell in line.items()}
+        for line in built_in(table)
+    }
+    required = {key for key, field in row.model_fields.items() if field.is_required()} - {"name"}
+    for name, changed in changes.items():
+        if name not in cells and (table in ("carriers", "networks") or not required <= set(changed)):
+            new = "" if table in ("carriers", "networks") else f" A new row needs: {', '.join(sorted(required))}."
+            raise InputError(f"{table}.{name}: there is no such row. {nearest(name, cells)}{new}")
+        for key in changed:
+            if key not in row.model_fields:
+                raise InputError(f"{table}.{name}.{key}: there is no such column. {nearest(key, row.model_fields)}")
+        line = cells.setdefault(name, {"label": name})
+        line.update({key: None if value == "" else value for key, value in changed.items()}, name=name)
+        if set(changed) - {"enabled", "label", "source"} and "source" in line and "source" not in changed:
+            line["source"] += "; changed by the user"
+    return {name: _validate(table, row, line) for name, line in cells.items()}
+
+
+def _validate(table: str, row: type[R], line: dict[str, Any]) -> R:
+    try:
+        return row.model_validate(line)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = ".".join([table, line["name"], *map(str, first["loc"])])
+        given = f", not {first['input']!r}" if first["loc"] else ""
+        raise InputError(f"{key}: {first['msg'].removeprefix('Value error, ')}{given}.") from None

@@ -1,0 +1,187 @@
+"""A finished plan: headline figures and tables, with nothing of the solver left in it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict
+
+from ..catalogue import Catalogue
+from ..errors import Note
+from ..scenario import Objective, Scenario
+
+FORMAT_VERSION = 1
+DISTRICT = "(district)"
+
+
+class Record(BaseModel):
+    """A frozen part of `summary.json`."""
+
+    model_config = ConfigDict(frozen=True)
+
+
+class SolverSummary(Record):
+    """How the search ended.
+
+    `optimal`: the gap asked for is proven. `stalled`: the bound can be raised no further. `unproven`: the designs
+    come from representative buildings. `lower_bound` and `gap` are in the objective's terms and for the real district,
+    or None. `pool_gap` compares the plan with the relaxed master, and proves nothing.
+    """
+
+    status: Literal["optimal", "time_limit", "iteration_limit", "stopped", "stalled", "unproven"]
+    method: str
+    lower_bound: float | None
+    gap: float | None
+    pool_gap: float | None
+    iterations: int
+    seconds: float
+
+
+class NetworkSummary(Record):
+    """The heat network. `investment` is the pipes'. A surrogate plan also says what routing them would take."""
+
+    kind: str
+    layout: str
+    connected: int
+    length_m: float
+    investment: float
+    shape_factor: float
+    routed_length_m: float | None = None
+    routed_investment: float | None = None
+
+
+class RenovationSummary(Record):
+    """`share` is of the heated floor area."""
+
+    share: float
+    buildings: int
+
+
+class GridSummary(Record):
+    """The transformer after the plan and before it, and the peaks over all steps."""
+
+    transformer_kw: float
+    existing_transformer_kw: float
+    peak_import_kw: float
+    peak_export_kw: float
+
+
+class Totals(Record):
+    """Yearly figures, and the `investment` that is due at once."""
+
+    totex: float
+    opex: float
+    capex: float
+    gwp_kg: float
+    investment: float
+
+
+class Summary(Totals):
+    """The content of `summary.json`.
+
+    `buildings` counts all on the map. `baselines` holds `today` and, on request, `alone`. `limit_prices` is beta for
+    each limit that is set: the objective saved by one more unit of it.
+    """
+
+    format_version: int = FORMAT_VERSION
+    name: str
+    buildings: int
+    heated_buildings: int
+    floor_area_m2: float
+    objective: Objective
+    currency: str
+    weather: str
+    solver: SolverSummary
+    heat_network: NetworkSummary
+    renovation: RenovationSummary
+    grid: GridSummary
+    baselines: dict[str, Totals] = {}
+    limit_prices: dict[str, float] = {}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Everything in a plan folder. All layers are in the input's CRS. A `site` is a building's id, or `DISTRICT`.
+
+    `buildings`, a row per building on the map:
+        id, heated, use, year, floors, height_m, footprint_m2, floor_area_m2 and the five `*_source` columns, as read;
+        space_heat_kwh (the need as it stands), space_heat_planned_kwh (delivered in the plan);
+        heating_today, heating (the unit that gives most heat; `none` if unheated), connected, renovation, pipe_dn;
+        line_kw, line_existing_kw, line_reinforced (electricity);
+        `<unit>_<size unit>` in lower case for each enabled building unit (`pv_kwp`, `gas_boiler_kw`);
+        investment, capex, opex, totex, gwp_kg, totex_today, gwp_today_kg. A building's opex and emissions value its
+        electricity, gas and network heat as `accounts` does;
+        runner_up (text), runner_up_extra, connect_gain, renovate_gain (objective per year at the final prices; a gain
+        is positive where connecting or renovating pays; missing where not worked out or not possible).
+    `attributes`: the user's own columns, row for row.
+    `units`: site, unit, size, kept (the part of the size that stands already), power_kw (of a store with its own
+        converter). Travel modes are listed too, their size in vehicles, and their chargers' power in power_kw.
+    `accounts`: site, category, item, investment, capex, opex, gwp_kg; the columns add up to the summary's totals.
+        Categories are unit, renovation, pipe, line, interface, vehicle, energy and fare. For energy the item is the
+        carrier: a building pays the tariffs for its own import and export, and for network heat its share by kWh of
+        what the network costs to run. The district's energy rows hold the rest, which is negative where sharing saves.
+    `steps`, a row per step: day (-1 in the design steps), hour, weight_h, temperature_c, irradiance_w_m2,
+        collector_w_m2, pv_kw_per_kwp, ground_c, and for each carrier `<carrier>.import_price` and its three siblings.
+    `calendar`: the typical day of each of the 365 days.
+    `series`: index (site, item, quantity), a column per step; rows of zeros are left out. Where the quantity is a
+        carrier (electricity, gas, oil, wood, hydrogen, co2, data, petrol, heat for the network's, space_heat,
+        hot_water, cooling), the row is a flow in kW, positive into the site's balance of that carrier, and the rows of
+        one site and carrier add up to zero. Items are unit and mode names, `demand`, and `grid` for what a building
+        takes from the district or has delivered. At `DISTRICT` there are also `import`, `export`, `biomethane`,
+        `buildings` (minus the sum of their `grid` rows), `pipes` (losses) and `pumps`. Other quantities are no
+        flows: a store's `level_kwh`, `charge_kw` and `discharge_kw`; a solar unit's `available_kw`; a mode's
+        `<distance class>_km`; and the `room`'s `temperature_c`, `gains_kw`, `vented_kw` and `supply_c`.
+    `day_levels`: the content of each seasonal store (columns) as each of the 365 days begins (rows).
+    `physics`: site, name, value: the other figures that the equations used, as the model page lists them.
+    `prices`: the internal price of each carrier (columns) per step, in the objective's unit per kWh; in the design
+        steps per kW and year. No columns where the method gives none.
+    `convergence`: seconds, iteration, phase, plan, bound.
+    `pipes`: id, parent (-1 at the plant and in a surrogate), building (id of a service pipe's, else ""), dn,
+        length_m, peak_kw, loss_kw, heat_kwh, density_kwh_per_m, investment. A surrogate's geometry is schematic.
+    `lines`: building, carrier, existing_kw, capacity_kw, peak_kw, reinforced, length_m, investment.
+    `sites`: kind (plant or transformer), label.
+    `streets`: geometry only.
+    `pool`: the engine's configurations and prices, as plain arrays, for a warm start. May be empty.
+    """
+
+    summary: Summary
+    scenario: Scenario
+    catalogue: Catalogue
+    buildings: gpd.GeoDataFrame
+    attributes: pd.DataFrame
+    units: pd.DataFrame
+    accounts: pd.DataFrame
+    steps: pd.DataFrame
+    calendar: NDArray[np.int64]
+    series: pd.DataFrame
+    day_levels: pd.DataFrame
+    physics: pd.DataFrame
+    prices: pd.DataFrame
+    convergence: pd.DataFrame
+    pipes: gpd.GeoDataFrame
+    lines: gpd.GeoDataFrame
+    sites: gpd.GeoDataFrame
+    streets: gpd.GeoDataFrame
+    notes: tuple[Note, ...]
+    pool: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Front:
+    """Plans of which none is both cheaper and cleaner than another, from least cost to least emissions."""
+
+    plans: tuple[Plan, ...]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The plan of a scenario, and of each variant of it with the setting `key` changed to one of `values`."""
+
+    base: Plan
+    key: str
+    values: tuple[float, ...]
+    plans: tuple[Plan, ...]
