@@ -1,0 +1,258 @@
+"""Scenarios from TOML files and `KEY=VALUE` settings, as people type and save them."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin
+
+import tomli_w
+from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
+
+from .catalogue import TABLES, Catalogue, nearest
+from .errors import InputError
+from .scenario import Rule, Scenario, Section
+
+__all__ = ["from_toml", "load_scenario", "to_toml", "with_settings"]
+
+Key = tuple[str, ...]
+Settings = Mapping[str, Any] | Iterable[str]
+
+SECTIONS: dict[str, type[Section]] = {
+    name: type(field.default) for name, field in Scenario.model_fields.items() if isinstance(field.default, Section)
+}
+CATALOGUES = {name: row for name, row in TABLES.items() if name in Scenario.model_fields}
+TRUTH = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+WKT = re.compile(r"\s*(multipolygon|polygon|geometrycollection)\s*z?\s*\(", re.IGNORECASE)
+
+
+def load_scenario(path: str | Path | None = None, settings: Settings = ()) -> Scenario:
+    """The defaults, changed by a TOML file and then by `settings`: dotted keys with values, or "KEY=VALUE" texts.
+
+    Relative paths in the file start from the file's folder.
+    """
+    scenario = Scenario()
+    if path is not None:
+        from .tables import read_text
+
+        path = Path(path).expanduser()
+        if not path.is_file():
+            raise InputError(f"{path}: there is no such scenario file.")
+        scenario = _anchored(from_toml(read_text(path), str(path)), path.resolve().parent)
+    return with_settings(scenario, settings)
+
+
+def with_settings(scenario: Scenario, settings: Settings) -> Scenario:
+    """A copy with the settings changed. `none` or an empty value unsets an optional key; rules count from 1."""
+    if isinstance(settings, str):
+        settings = [settings]
+    pairs = settings.items() if isinstance(settings, Mapping) else map(_split, settings)
+    return _changed(scenario, [leaf for key, value in pairs for leaf in _leaves((), {key: value})])
+
+
+def from_toml(text: str, name: str = "scenario") -> Scenario:
+    """The scenario in a TOML text. Messages begin with `name`."""
+    text = re.sub(r"\r\n?", "\n", text.lstrip("\ufeff"))
+    try:
+        return _changed(Scenario(), _once(_leaves((), tomllib.loads(text))))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{name}: {_syntax_message(error, text)}") from None
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def to_toml(scenario: Scenario, full: bool = False) -> str:
+    """What differs from the defaults as TOML, or with `full` every key that is set."""
+    return tomli_w.dumps(scenario.model_dump(mode="json", exclude_none=True, exclude_defaults=not full))
+
+
+def _split(setting: str) -> tuple[str, str]:
+    key, sign, value = setting.partition("=")
+    if not sign or not key.strip():
+        raise InputError(f"The setting '{setting}' must have the form KEY=VALUE, such as solver.gap=0.02.")
+    value = value.strip()
+    quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
+    return key, value[1:-1] if quoted else value
+
+
+def _word(text: str) -> str:
+    return re.sub(r"[\s-]+", "_", text.strip().lower())
+
+
+def _leaves(above: Key, table: Mapping[str, Any]) -> Iterator[tuple[Key, Any]]:
+    for name, value in table.items():
+        key = (*above, *map(_word, str(name).split(".")))
+        if isinstance(value, BaseModel):
+            value = value.model_dump()
+        if isinstance(value, Mapping) and key != ("rules",):
+            yield from _leaves(key, value)
+        else:
+            yield key, value
+
+
+def _once(leaves: Iterable[tuple[Key, Any]]) -> Iterable[tuple[Key, Any]]:
+    found: dict[Key, Any] = {}
+    for key, value in leaves:
+        if key in found:
+            raise InputError(f"{'.'.join(key)} is set twice. Keep one.")
+        found[key] = value
+    return found.items()
+
+
+def _changed(scenario: Scenario, leaves: Iterable[tuple[Key, Any]]) -> Scenario:
+    document = scenario.model_dump()
+    document["rules"] = list(document["rules"])
+    for key, value in leaves:
+        _put(document, key, value)
+    try:
+        scenario = Scenario.model_validate(document)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = [str(part + 1 if isinstance(part, int) else part) for part in first["loc"]]
+        reason = first["msg"].removeprefix("Value error, ").replace("Input should", "it must")
+        raise InputError(f"{'.'.join(place)}: {reason}, not {first['input']!r}.") from None
+    units = [name for name, unit in Catalogue.of(scenario).units.items() if unit.scale == "building"]
+    systems = {f"rules.{number}.system": rule.system for number, rule in enumerate(scenario.rules, 1)}
+    for where, name in {"existing.heating": scenario.existing.heating, **systems}.items():
+        if name is not None and name not in units:
+            raise InputError(f"{where}: there is no building unit '{name}'. {nearest(name, units)}")
+    return scenario
+
+
+def _put(document: dict[str, Any], key: Key, value: Any) -> None:
+    dotted, rules = ".".join(key), document["rules"]
+    match key:
+        case ("rules",):
+            rules.clear()
+            for number, rule in enumerate(_rule_tables(value), 1):
+                rules.append({})
+                for leaf in _once(_leaves((), {f"rules.{number}": rule})):
+                    _put(document, *leaf)
+        case ("rules", number, name):
+            if not number.isdecimal() or not 1 <= int(number) <= len(rules) + 1:
+                raise InputError(f"{dotted}: rules are numbered from 1, and the next new one is {len(rules) + 1}.")
+            if int(number) > len(rules):
+                rules.append({})
+            rules[int(number) - 1][name] = _typed(value, _column(Rule, name, dotted), dotted)
+        case (table, row, name) if table in CATALOGUES:
+            cell = _typed(value, _column(CATALOGUES[table], name, dotted), dotted)
+            document[table].setdefault(row, {})[name] = "" if cell is None else cell
+        case (section, name) if section in SECTIONS and name in SECTIONS[section].model_fields:
+            document[section][name] = _typed(value, SECTIONS[section].model_fields[name], dotted)
+        case (name,) if name in Scenario.model_fields and name not in SECTIONS and name not in CATALOGUES:
+            document[name] = _typed(value, Scenario.model_fields[name], dotted)
+        case _:
+            raise InputError(f"{dotted}: there is no such setting. {_hint(key)}")
+
+
+def _rule_tables(value: Any) -> list[Any]:
+    if value is None or (isinstance(value, str) and _word(value) in ("", "none")):
+        return []
+    tables = list(value) if isinstance(value, list | tuple) else [value]
+    if not all(isinstance(table, Mapping | Rule) for table in tables):
+        raise InputError("rules: begin each rule with [[rules]] in a file, or set keys such as rules.1.connect=false.")
+    return tables
+
+
+def _column(row: type[Section], name: str, dotted: str) -> FieldInfo:
+    if name not in row.model_fields:
+        raise InputError(f"{dotted}: there is no such setting. {nearest(name, row.model_fields)}")
+    return row.model_fields[name]
+
+
+def _hint(key: Key) -> str:
+    """The nearest right key, also where the section is missing or wrong."""
+    known = [name for name in Scenario.model_fields if name not in (*SECTIONS, *CATALOGUES, "rules")]
+    known += [f"{name}.{field}" for name, section in SECTIONS.items() for field in section.model_fields]
+    if key[0] in (*CATALOGUES, "rules"):
+        return f"Use the form {key[0]}.{'NUMBER.KEY' if key[0] == 'rules' else 'NAME.COLUMN'}."
+    if len(key) == 3:
+        known += [".".join((table, *key[1:])) for table in (*CATALOGUES, "rules")]
+    misplaced = [name for name in known if len(key) < 3 and name.rpartition(".")[2] == key[-1]]
+    close = difflib.get_close_matches(".".join(key), misplaced or known, n=1, cutoff=0 if misplaced else 0.7)
+    if close and not (len(key) == 1 and key[0] in SECTIONS):
+        return f"Did you mean '{close[0]}'?"
+    siblings = [name for name in known if name.startswith(f"{key[0]}.")]
+    return f"Use one of: {', '.join(siblings)}." if siblings else nearest(key[0], Scenario.model_fields)
+
+
+def _typed(value: Any, field: FieldInfo, key: str) -> Any:
+    """The value in the field's type, whether it came typed or as text."""
+    union = get_origin(field.annotation) in (Union, UnionType)
+    kind, *others = get_args(field.annotation) if union else (field.annotation,)
+    choices = get_args(kind) if get_origin(kind) is Literal else ()
+    word = _word(str(value))
+    if value is not None and word in choices:
+        return word
+    if NoneType in others and word in ("", "none"):
+        return None
+    if choices:
+        raise InputError(f"{key}: '{value}' is not a choice. {nearest(word, choices)}")
+    if get_origin(kind) is tuple:
+        return _items(value, get_args(kind)[0], key)
+    if isinstance(value, list | tuple):
+        raise InputError(f"{key}: give one value, not a list.")
+    if kind is bool:
+        if word not in TRUTH:
+            raise InputError(f"{key}: write true or false, not '{value}'.")
+        return TRUTH[word]
+    if kind in (int, float):
+        extra = field.json_schema_extra
+        return _number(value, key, share=isinstance(extra, dict) and str(extra["unit"]).startswith("share"))
+    return word if key.endswith((".heating", ".system")) else str(value)
+
+
+def _items(value: Any, kind: type, key: str) -> tuple[Any, ...]:
+    if isinstance(value, str):
+        value = [item.strip(" '\"") for item in value.strip("[]() ").split(";" if ";" in value else ",")]
+    items = list(value) if isinstance(value, Iterable) else [value]
+    if kind is str:
+        return tuple(map(str, items))
+    if len(items) != 2:
+        raise InputError(f"{key}: give longitude and latitude with decimal points, such as [7.36, 46.23].")
+    return tuple(_number(item, key, share=False) for item in items)
+
+
+def _number(value: Any, key: str, share: bool) -> float:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return value
+    text = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}(\D|$))", "", str(value).strip().replace("\u2212", "-"))
+    if share and text.endswith("%"):
+        return _number(text[:-1], key, share=False) / 100
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+        raise InputError(f"{key}: '{value}' is ambiguous. Write {text.replace(',', '')} or {text.replace(',', '.')}.")
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text):
+        text = text.replace(",", "")
+    elif re.fullmatch(r"[+-]?[1-9]\d{0,2}((\.\d{3})+,\d*|(\.\d{3}){2,})", text):
+        text = text.replace(".", "")
+    try:
+        return int(text) if text.isdecimal() else float(text.replace(",", "."))
+    except ValueError:
+        raise InputError(f"{key}: write a number with no unit, not '{value}'.") from None
+
+
+def _syntax_message(error: tomllib.TOMLDecodeError, text: str) -> str:
+    place = re.search(r"line (\d+)", str(error))
+    line = (text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]).strip()[:120]
+    mends = {
+        r"[\u2018\u2019\u201c\u201d\u201e]": "Use straight quotes.",
+        r'".*\\': "Write a path with / or between single quotes.",
+        r"=\s*[+-]?[\d.]+[,' ]\d": "Write numbers with a decimal point and no thousands separator.",
+        r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in lower case.",
+        r"=\s*(?!true|false)[^\W\d]": 'Put text between quotes, as in objective = "gwp".',
+    }
+    mend = next((mend for pattern, mend in mends.items() if re.search(pattern, line)), "")
+    return f"this is not valid TOML. {error}: {line!r}. {mend}".rstrip()
+
+
+def _anchored(scenario: Scenario, folder: Path) -> Scenario:
+    """The scenario with its relative paths taken from `folder`."""
+    files = {f"carriers.{name}.hourly_csv": row.get("hourly_csv") for name, row in scenario.carriers.items()}
+    for number, rule in enumerate(scenario.rules, 1):
+        if rule.zone and not WKT.match(rule.zone):
+            files[f"rules.{number}.zone"] = rule.zone
+    paths = {key: folder / Path(str(file).replace("\\", "/")).expanduser() for key, file in files.items() if file}
+    return with_settings(scenario, paths)
