@@ -1,0 +1,284 @@
+"""Text, tables and numbers as people and their spreadsheets save them."""
+
+import codecs
+import csv
+import datetime as dt
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from .errors import InputError
+
+__all__ = ["numbers", "read_table", "read_text"]
+
+MAX_FILE_BYTES = 2 * 1024**3
+MAX_UNZIPPED_BYTES = 4 * 1024**3
+MAX_ROWS = 2_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN = re.compile("[äöüßéèêëàâçîïôûùáíóúñÄÖÜÉ°²³€]")
+_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_EITHER = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
+_COMMA_DECIMAL = r"[+-]?(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+),\d+(?:[eE][+-]?\d+)?|[+-]?[1-9]\d{0,2}(?:\.\d{3}){2,}"
+_POINT_DECIMAL = r"[+-]?(?:\d*|[1-9]\d{0,2}(?:,\d{3})+)\.\d+(?:[eE][+-]?\d+)?|[+-]?[1-9]\d{0,2}(?:,\d{3}){2,}"
+BLANKS = frozenset({"", "-", "--", "\u2013", "?", "na", "n/a", "#n/a", "n.a.", "k.a.", "nan", "null", "none", "<null>"})
+
+
+def check_file(path: str | Path) -> Path:
+    """The path of a local file that exists, is not empty and is within the size limit."""
+    if re.match(r"[a-zA-Z][a-zA-Z0-9+]+:[/\\]|[/\\]vsi", str(path)):
+        raise InputError(f"{path} is not a file on this computer. Download it, then give its path.")
+    file = Path(path).expanduser()
+    try:
+        if file.is_dir():
+            raise InputError(f"{file} is a folder. Give the file inside it.")
+        if not file.is_file():
+            raise InputError(f"{file} does not exist. Check the name and the folder.")
+        size = file.stat().st_size
+        file.open("rb").close()
+    except OSError as error:
+        raise InputError(f"{file} cannot be read ({error.strerror}). Close programs that hold it open.") from error
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"{file.name} has {size / 1024**3:.1f} GB and the limit is {MAX_FILE_BYTES / 1024**3:.0f} GB. "
+            "Export the district alone."
+        )
+    return file
+
+
+def check_archive(archive: zipfile.ZipFile, name: str) -> None:
+    size = sum(member.file_size for member in archive.infolist())
+    if size > MAX_UNZIPPED_BYTES:
+        raise InputError(
+            f"{name} unzips to {size / 1024**3:.1f} GB and the limit is {MAX_UNZIPPED_BYTES / 1024**3:.0f} GB. "
+            "Export the district alone."
+        )
+
+
+def check_rows(count: int, name: str) -> None:
+    if count > MAX_ROWS:
+        raise InputError(f"{name} has {count:,} rows and the limit is {MAX_ROWS:,}. Export the district alone.")
+
+
+def encoding_of(raw: bytes) -> str:
+    """What the bytes mark, else UTF-8 if they are valid in it, else the Western code page that gives most letters."""
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    head = raw[:400]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > 0.6 * len(zeros):
+            return encoding
+    try:
+        raw.decode("utf-8")
+    except UnicodeDecodeError:
+        high = bytes(raw).translate(None, bytes(range(128)))
+        pages = ("cp1252", "cp850", "mac_roman")
+        letters = {page: len(_WESTERN.findall(high.decode(page, "replace"))) for page in pages}
+        letters["cp1252"] = 2 * letters["cp1252"] + sum(map(high.count, b"\x92\x93\x94\x96")) // 2
+        return max(pages, key=letters.__getitem__)
+    return "utf-8"
+
+
+def read_text(path: str | Path) -> str:
+    """A text file's content, with plain line ends."""
+    raw = check_file(path).read_bytes()
+    text = raw.decode(encoding_of(raw), "replace").lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_table(path: str | Path) -> pd.DataFrame:
+    """A CSV, XLSX or DBF file as trimmed text cells, without title rows, empty rows or empty nameless columns.
+
+    The index is the row's number in the file. `attrs["decimal"]` is the decimal mark, where the table shows it.
+    """
+    file = check_file(path)
+    with file.open("rb") as stream:
+        magic = stream.read(4)
+    if magic == b"\xd0\xcf\x11\xe0" or file.suffix.lower() in (".ods", ".numbers"):
+        raise InputError(f"{file.name} is in a spreadsheet format that cannot be read. Save it as .xlsx or .csv.")
+    if file.suffix.lower() == ".dbf":
+        return _dbf_table(file)
+    workbook = magic == b"PK\x03\x04"
+    table = _frame(_sheet_rows(file) if workbook else _csv_rows(file), file.name)
+    sample = _tidy(pd.Series(table.head(2000).to_numpy().ravel(), dtype=str))
+    table.attrs["decimal"] = _decimal_mark(sample[sample.str.len() < 30])
+    return table
+
+
+def numbers(series: pd.Series, where: str, *, strict: bool = True) -> pd.Series:
+    """Floats, with NaN for blanks. Other text is an error that starts with `where`, or NaN if not `strict`."""
+    if pd.api.types.is_numeric_dtype(series):
+        return series.astype(float)
+    text = _tidy(series.astype(object).where(series.notna(), "").astype(str))
+    mark = _decimal_mark(text) or series.attrs.get("decimal", "")
+    either = text.str.fullmatch(_EITHER)
+    doubtful = text[either & text.str.contains(",")]
+    if not mark and len(doubtful):
+        value = doubtful.iloc[0]
+        raise InputError(
+            f"{where}: '{value}' could mean {value.replace(',', '')} or {value.replace(',', '.')}. "
+            "Write numbers with a decimal point and no thousands separator."
+        )
+    comma = (text.str.fullmatch(_COMMA_DECIMAL) & ~either) | (either & (mark == ","))
+    point = (text.str.fullmatch(_POINT_DECIMAL) | either) & ~comma
+    text = text.mask(comma, text.str.replace(".", "").str.replace(",", ".")).mask(point, text.str.replace(",", ""))
+    values = text.where(text.str.fullmatch(_NUMBER)).astype(float)
+    values = values.where(np.isfinite(values))
+    wrong = values.isna() & ~text.str.lower().isin(BLANKS)
+    if strict and wrong.any():
+        first = series[wrong]
+        raise InputError(f"{where}: '{first.iloc[0]}' in row {first.index[0]} is not a number. Correct that cell.")
+    return values
+
+
+def cell_text(value: object) -> str:
+    """A cell as it would be typed: whole numbers without a decimal, dates in ISO form, nothing for a null."""
+    if isinstance(value, str):
+        return value.strip()
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else f"{value:.15g}" if abs(value) < 1e15 else f"{value:.0f}"
+    if isinstance(value, dt.datetime):
+        return value.isoformat(sep=" ")
+    if isinstance(value, list | np.ndarray):
+        return ";".join(map(cell_text, value))
+    return str(value)
+
+
+def dbf_encoding(file: Path) -> str | None:
+    """The encoding of a dBase table's text, or None to go by the code page that its header or `.cpg` declares."""
+    raw = file.read_bytes()
+    records = raw[int.from_bytes(raw[8:10], "little") :]
+    # A field's width can cut a character in two, so a few faults do not rule out UTF-8.
+    text = records.decode("utf-8", "replace")
+    faults = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) - faults >= 4 * faults:
+        return "UTF-8"
+    page = file.with_suffix(".cpg")
+    declared = page.read_bytes().upper() if page.is_file() else b""
+    if b"UTF" not in declared and (declared.strip() or raw[29:30] not in (b"\x00", b"\x57")):
+        return None
+    return "CP850" if encoding_of(records.replace(b"\x00", b" ")) == "cp850" else "CP1252"
+
+
+def _tidy(text: pd.Series) -> pd.Series:
+    grouped = r"(?<=\d)[ '\u2019\u00a0\u202f](?=\d{3}(?!\d))"
+    return text.str.strip().str.lstrip("'").str.replace("\u2212", "-").str.replace(re.compile(grouped), "", regex=True)
+
+
+def _decimal_mark(text: pd.Series) -> str:
+    clear = text[~text.str.fullmatch(_EITHER)]
+    comma, point = clear.str.fullmatch(_COMMA_DECIMAL).any(), clear.str.fullmatch(_POINT_DECIMAL).any()
+    return "" if comma == point else "," if comma else "."
+
+
+def _csv_rows(file: Path) -> list[list[str]]:
+    text = read_text(file)
+    if "\x00" in text:
+        raise InputError(f"{file.name} is not a text table. Save it as .csv or .xlsx.")
+    csv.field_size_limit(2**31 - 1)
+
+    def fit(delimiter: str) -> tuple[int, int]:
+        lines = io.StringIO("\n".join(text.split("\n", 200)[:200]))
+        widths = Counter(len(row) for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+        return max(((rows, delimiter != ",") for width, rows in widths.items() if width > 1), default=(0, False))
+
+    if declared := re.match(r'"?sep=(.)"?.*\n', text, re.IGNORECASE):
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    else:
+        delimiter = max(";\t|,", key=fit)
+    check_rows(text.count("\n") - 1, file.name)
+    try:
+        return list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(f"{file.name} is not a readable table ({error}). Save it again as CSV.") from error
+
+
+def _sheet_rows(file: Path) -> list[list[str]]:
+    """The first visible sheet that holds a table. Formulas give the value last saved, and are not run."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(file) as archive:
+            check_archive(archive, file.name)
+        with file.open("rb") as stream, warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
+            first: list[list[str]] = []
+            for sheet in book.worksheets:
+                if sheet.sheet_state == "visible":
+                    sheet.reset_dimensions()
+                    rows = [[cell_text(cell) for cell in row] for row in sheet.iter_rows(values_only=True)]
+                    if sum(sum(map(bool, row)) > 1 for row in rows) > 1:
+                        return rows
+                    first = first or rows
+            return first
+    except (zipfile.BadZipFile, KeyError, ValueError, OSError, SyntaxError) as error:
+        raise InputError(f"{file.name} is not a readable workbook. Save it again as .xlsx or .csv.") from error
+
+
+def _dbf_table(file: Path) -> pd.DataFrame:
+    import pyogrio
+
+    with file.open("rb") as stream:
+        head = stream.read(8)
+    broken = InputError(f"{file.name} is not a readable dBase table. Export it again, or save it as CSV.")
+    if not head or head[0] not in (0x02, 0x03, 0x04, 0x05, 0x30, 0x31, 0x43, 0x83, 0x8B, 0xF5):
+        raise broken
+    check_rows(int.from_bytes(head[4:8], "little"), file.name)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            frame = pyogrio.read_dataframe(file.resolve(), read_geometry=False, encoding=dbf_encoding(file))
+    except (RuntimeError, ValueError) as error:
+        raise broken from error
+    table = frame.astype(object).map(cell_text).astype(str).set_axis(range(1, len(frame) + 1))
+    table.attrs["decimal"] = "."
+    return table
+
+
+def _frame(rows: list[list[str]], name: str) -> pd.DataFrame:
+    filled = {number: [cell.strip() for cell in row] for number, row in enumerate(rows, 1) if "".join(row).strip()}
+    if not filled:
+        raise InputError(f"{name} is empty. Give a table with a row of column names.")
+    counts = {number: sum(map(bool, row)) for number, row in filled.items()}
+    usual = float(np.median(list(counts.values())[-200:]))
+    wide = [number for number, count in counts.items() if count >= 0.75 * usual and count > (usual > 1)]
+    top = next((number for number in wide if not filled[number][0].startswith("#")), wide[0])
+    above = max((number for number in wide if number < top), default=None)
+    if above and any(re.fullmatch(_NUMBER, cell) for cell in filled[top]):
+        top = above
+    header = [re.sub(r"\s+", " ", cell) for cell in filled[top]]
+    body = {
+        number: row
+        for number, row in filled.items()
+        if number > top and row != filled[top] and not (row[0].startswith("#") and counts[number] == 1)
+    }
+    for number, row in body.items():
+        if any(row[len(header) :]):
+            raise InputError(
+                f"{name}, row {number}: {len(row)} cells under {len(header)} column names. "
+                "Name every column, and put quotes round cells that hold the separator."
+            )
+    width = len(header)
+    table = pd.DataFrame([(row + [""] * width)[:width] for row in body.values()], list(body), range(width), dtype=str)
+    kept = [column for column in range(width) if header[column] or table[column].ne("").any()]
+    seen: Counter[str] = Counter()
+    names = []
+    for column in kept:
+        label = header[column] or f"column_{column + 1}"
+        seen[label] += 1
+        names.append(label if seen[label] == 1 else f"{label}_{seen[label]}")
+    return table[kept].set_axis(names, axis="columns")
