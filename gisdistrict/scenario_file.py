@@ -184,7 +184,8 @@ def _typed(value: Any, field: FieldInfo, key: str) -> Any:
     union = get_origin(field.annotation) in (Union, UnionType)
     kind, *others = get_args(field.annotation) if union else (field.annotation,)
     choices = get_args(kind) if get_origin(kind) is Literal else ()
-    word = _word(str(value))
+    text = str(value)
+    word = _word(text)
     if value is not None and word in choices:
         return word
     if NoneType in others and word in ("", "none"):
@@ -202,7 +203,9 @@ def _typed(value: Any, field: FieldInfo, key: str) -> Any:
     if kind in (int, float):
         extra = field.json_schema_extra
         return _number(value, key, share=isinstance(extra, dict) and str(extra["unit"]).startswith("share"))
-    return word if key.endswith((".heating", ".system")) else str(value)
+    if key.endswith((".hourly_csv", ".zone")) and re.search(r"[\b\t\n\f\r]", text) and not WKT.match(text):
+        raise InputError(f"{key}: {value!r} has lost a backslash. Write a path with / or between single quotes.")
+    return word if key.endswith((".heating", ".system")) else text
 
 
 def _items(value: Any, kind: type, key: str) -> tuple[Any, ...]:
