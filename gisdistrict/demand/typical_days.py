@@ -1,0 +1,115 @@
+"""Choosing the days that stand for the year, and reducing hourly series to them."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import brentq
+from scipy.spatial.distance import cdist
+
+from .clock import DAYS, WEEKEND
+from .records import Array
+
+Index = NDArray[np.int64]
+
+# Days are this far apart, in kelvin of every hour, for 100 W/m² in every hour, and for being of the other kind.
+SUN_K_PER_W_M2 = 0.035
+WEEKEND_K = 4.0
+LARGEST_CORRECTION_K = 3.0
+
+
+def medoids(distance: Array, count: int) -> Index:
+    """Partitioning around medoids: a greedy start, then the best single swap until none lowers the total distance."""
+    chosen: list[int] = []
+    nearest = np.full(len(distance), np.inf)
+    for _ in range(count):
+        totals = np.minimum(distance, nearest).sum(axis=1)
+        totals[chosen] = np.inf
+        chosen.append(int(totals.argmin()))
+        nearest = np.minimum(nearest, distance[chosen[-1]])
+
+    while 1 < count < len(distance):
+        first, second = np.sort(distance[chosen], axis=0)[:2]
+        members = np.eye(count)[distance[chosen].argmin(axis=0)]
+        with_candidate = np.minimum(distance, first)
+        totals = with_candidate.sum(axis=1, keepdims=True) + (np.minimum(distance, second) - with_candidate) @ members
+        # Rounding keeps ties from being broken by the order in which a machine adds.
+        change = np.round(totals - first.sum(), 6)
+        candidate, leaving = np.unravel_index(change.argmin(), change.shape)
+        if change[candidate, leaving] >= 0:
+            break
+        chosen[leaving] = int(candidate)
+    return np.sort(chosen)
+
+
+def day_features(temperature_c: Array, irradiance_w_m2: Array) -> Array:
+    """A row per day of the year, such that the Euclidean distance between two rows is in kelvin."""
+    hours = np.hstack([temperature_c.reshape(DAYS, 24), SUN_K_PER_W_M2 * irradiance_w_m2.reshape(DAYS, 24)])
+    return np.column_stack([hours / np.sqrt(24), WEEKEND_K * WEEKEND])
+
+
+@dataclass(frozen=True)
+class TypicalDays:
+    """`chosen` are the days of the year that stand for the others, and `calendar` says which for each day.
+
+    The methods take a year of hours and return a row of 24 hours for each typical day.
+    """
+
+    chosen: Index
+    calendar: Index
+
+    @classmethod
+    def of(cls, temperature_c: Array, irradiance_w_m2: Array, count: int) -> Self:
+        features = day_features(temperature_c, irradiance_w_m2)
+        distance = cdist(features, features, "sqeuclidean")
+        chosen = medoids(distance, count)
+        calendar = distance[chosen].argmin(axis=0)
+        calendar[chosen] = np.arange(count)
+        return cls(chosen, calendar)
+
+    @property
+    def weight_d(self) -> Index:
+        return np.bincount(self.calendar)
+
+    def mean(self, year: Array) -> Array:
+        """The mean of the days that each typical day stands for. `year` may have any number of values a day."""
+        by_day = year.reshape(DAYS, -1)
+        sums = np.zeros((len(self.chosen), by_day.shape[1]))
+        np.add.at(sums, self.calendar, by_day)
+        return sums / self.weight_d[:, None]
+
+    def sunshine(self, year: Array) -> Array:
+        """The chosen day's shape, with the mean energy of the days that it stands for and no higher peak."""
+        mean, own = self.mean(year), year.reshape(DAYS, 24)[self.chosen]
+        peak = np.zeros(len(self.chosen))
+        np.maximum.at(peak, self.calendar, year.reshape(DAYS, 24).max(axis=1))
+        wanted, found = mean.sum(axis=1), own.sum(axis=1)
+        scaled = own * np.divide(wanted, found, out=np.zeros_like(found), where=found > 0)[:, None]
+        # Where scaling overshoots, lean towards the mean day, which has the same energy and stays below the peak.
+        over = scaled - peak[:, None]
+        lean = np.divide(over, scaled - mean, out=np.zeros_like(over), where=over > 1e-9).max(axis=1)
+        lean[found == 0] = 1.0
+        return scaled + lean[:, None] * (mean - scaled)
+
+    def temperature(self, year_c: Array, base_c: float) -> Array:
+        """The chosen day's shape at the mean of the days that it stands for.
+
+        Averaging loses degree hours below `base_c`, so the heating days are then moved together to restore them.
+        """
+        own = year_c.reshape(DAYS, 24)[self.chosen]
+        if len(self.chosen) == DAYS:
+            return own
+        mean_c = self.mean(year_c).mean(axis=1, keepdims=True)
+        centred = own - own.mean(axis=1, keepdims=True) + mean_c
+        heating = (mean_c < base_c) | (mean_c == mean_c.min())
+
+        def moved(by_k: float) -> Array:
+            return np.clip(centred + by_k * heating, year_c.min(), year_c.max())
+
+        def surplus_kh(by_k: float) -> float:
+            reduced = self.weight_d @ np.maximum(base_c - moved(by_k), 0).sum(axis=1)
+            return float(reduced - np.maximum(base_c - year_c, 0).sum())
+
+        reachable = surplus_kh(-LARGEST_CORRECTION_K) > 0 > surplus_kh(LARGEST_CORRECTION_K)
+        return moved(brentq(surplus_kh, -LARGEST_CORRECTION_K, LARGEST_CORRECTION_K) if reachable else 0.0)

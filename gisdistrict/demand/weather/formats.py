@@ -1,0 +1,171 @@
+"""Weather files, each read in its own convention into the same rows."""
+
+import io
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from pyproj import Transformer
+
+from ...errors import InputError
+from ...tables import check_file, numbers, read_table, read_text
+from ..clock import Clock, find_column, hour_of_year, read_clock
+from ..records import Array
+
+TEMPERATURE_NAMES = (
+    "temperaturec", "temperature", "tempair", "airtemperature", "drybulb", "drybulbtemperature", "text", "t2m",
+    "temperature2m", "tamb", "tair", "tout", "temp", "temperatur", "lufttemperatur", "température", "temperatuur", "t",
+)  # fmt: skip
+GLOBAL_NAMES = (
+    "irradiancewm2", "ghi", "irr", "irradiance", "globalhorizontalirradiance", "globalhorizontalradiation", "global",
+    "globalradiation", "shortwaveradiation", "allskysfcswdwn", "globalstrahlung", "rayonnement", "straling", "gh", "g",
+)  # fmt: skip
+DIFFUSE_NAMES = ("diffusewm2", "dhi", "diffuse", "diffuseradiation", "diffusehorizontalirradiance", "diffusstrahlung")
+TRY_CRS = "EPSG:3034"
+TRY_HEADER = re.compile(r"^[ \t]*(?:RW\s+HW|RG\s+IS)\s+MM\s+DD\s+HH\s.*$", re.MULTILINE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Readings:
+    """A file's rows. `station` is (latitude, longitude); it and the time zone are None where the file is silent.
+
+    `timed` says that the format defines what a row's time stands for.
+    """
+
+    kind: str
+    clock: Clock
+    temperature_c: Array
+    global_w_m2: Array
+    diffuse_w_m2: Array | None
+    station: tuple[float, float] | None = None
+    utc_offset_h: float | None = None
+    timed: bool = True
+
+
+def read_weather_file(path: str | Path) -> Readings:
+    """The format is told from the content, whatever the file is called."""
+    file = check_file(path)
+    text = read_text(file).lstrip()
+    if text.startswith("PK\x03\x04") and file.suffix.lower() == ".zip":
+        raise InputError(f"{file.name} is an archive. Unpack it, and give the weather file inside.")
+    if re.match(r'"?LOCATION"?\s*[,;]', text, re.IGNORECASE) or file.suffix.lower() == ".epw":
+        kind, reader = "EPW", _epw
+    elif TRY_HEADER.search(text):
+        kind, reader = "DWD TRY", _dwd_try
+    elif text.startswith("{"):
+        kind, reader = "PVGIS TMY", _pvgis_json
+    elif re.search(r"Latitude \(decimal degrees\)", text[:500], re.IGNORECASE):
+        kind, reader = "PVGIS TMY", _pvgis_csv
+    else:
+        return _plain(read_table(file), file.name)
+    try:
+        return reader(text, file.name)
+    except (ValueError, LookupError, TypeError, OverflowError) as error:
+        raise InputError(
+            f"{file.name} is not a complete {kind} file. Download it again and give it unchanged, "
+            "or give a table with the columns time, temperature_c and irradiance_w_m2."
+        ) from error
+
+
+def _values(table: pd.DataFrame, column: str, name: str) -> Array:
+    return numbers(table[column], f"{name}, column {column}").to_numpy()
+
+
+def _epw(text: str, name: str) -> Readings:
+    """Hour 1 is the hour that ends at 01:00 standard time."""
+    from pvlib.iotools import read_epw
+
+    # pvlib fetches a name that starts with "http", so it gets a buffer. A leap year lets 29 February through.
+    rows, header = read_epw(io.StringIO(re.sub(r"\n\s*\n", "\n", text)), coerce_year=2024)
+    per_hour = int(rows.groupby(["month", "day", "hour"]).size().median())
+    within_h = rows.groupby(["month", "day", "hour"]).cumcount() % per_hour / per_hour
+    return Readings(
+        kind="EPW",
+        clock=Clock(hour_of_year(rows["month"], rows["day"], rows["hour"] - 1 + within_h, name)),
+        temperature_c=_values(rows, "temp_air", name),
+        global_w_m2=_values(rows, "ghi", name),
+        diffuse_w_m2=_values(rows, "dhi", name),
+        station=(header["latitude"], header["longitude"]),
+        utc_offset_h=header["TZ"],
+    )
+
+
+def _dwd_try(text: str, name: str) -> Readings:
+    """Hour 1 is the hour that ends at 01:00 Central European Time. B and D are both on the horizontal."""
+    (header,) = TRY_HEADER.finditer(text)
+    body = re.sub(r"^\s*\*\*\*.*$", "", text[header.start() :], flags=re.MULTILINE)
+    rows = pd.read_csv(io.StringIO(body), sep=r"\s+")
+    station = None
+    if "RW" in rows:
+        station = Transformer.from_crs(TRY_CRS, "EPSG:4326", always_xy=True).transform(*rows[["RW", "HW"]].iloc[0])[
+            ::-1
+        ]
+    elif place := re.search(r"Lage:\s*(\d+)\D+(\d+)'N\D+(\d+)\D+(\d+)'O", text):
+        station = (int(place[1]) + int(place[2]) / 60, int(place[3]) + int(place[4]) / 60)
+    beam, diffuse = _values(rows, "B", name), _values(rows, "D", name)
+    return Readings(
+        kind="DWD TRY",
+        clock=Clock(hour_of_year(rows["MM"], rows["DD"], rows["HH"] - 1, name)),
+        temperature_c=_values(rows, "t", name),
+        global_w_m2=np.where(np.minimum(beam, diffuse) < 0, np.nan, beam + diffuse),
+        diffuse_w_m2=diffuse,
+        station=station,
+        utc_offset_h=1.0,
+    )
+
+
+def _pvgis_csv(text: str, name: str) -> Readings:
+    def header(label: str) -> list[float]:
+        found = re.findall(rf"{label}[^:\n]*:[\s\";]*(-?\d+(?:[.,]\d+)?)", text[:1000], re.IGNORECASE)
+        return [float(number.replace(",", ".")) for number in found]
+
+    columns = re.findall(r'^"?time(?:\(UTC\))?"?([,;\t])(.*)$', text, re.MULTILINE)[0]
+    lines = re.findall(r'^"?\d{8}:\d{4}.*$', text, re.MULTILINE)
+    body = "\n".join(["time" + "".join(columns), *lines])
+    rows = pd.read_csv(io.StringIO(body), sep=columns[0], dtype=str, keep_default_na=False).fillna("")
+    return _pvgis(rows, (header("Latitude")[0], header("Longitude")[0]), sum(header("Irradiance Time Offset")), name)
+
+
+def _pvgis_json(text: str, name: str) -> Readings:
+    document = json.loads(text)
+    place = document["inputs"]["location"]
+    rows = pd.DataFrame(document["outputs"]["tmy_hourly"]).rename(columns={"time(UTC)": "time"})
+    station = (float(place["latitude"]), float(place["longitude"]))
+    return _pvgis(rows, station, float(place.get("irradiance_time_offset") or 0), name)
+
+
+def _pvgis(rows: pd.DataFrame, station: tuple[float, float], offset_h: float, name: str) -> Readings:
+    """A row holds the values of an instant, `offset_h` after its UTC stamp. It stands for the hour around that."""
+    stamps = pd.to_datetime(rows["time"], format="%Y%m%d:%H%M").dt
+    start_h = hour_of_year(stamps.month, stamps.day, stamps.hour + stamps.minute / 60, name) + offset_h - 0.5
+    return Readings(
+        kind="PVGIS TMY",
+        clock=Clock(start_h, utc=True),
+        temperature_c=_values(rows, "T2m", name),
+        global_w_m2=_values(rows, "G(h)", name),
+        diffuse_w_m2=_values(rows, "Gd(h)", name) if "Gd(h)" in rows else None,
+        station=station,
+    )
+
+
+def _plain(table: pd.DataFrame, name: str) -> Readings:
+    temperature, total, diffuse = (
+        find_column(table, names) for names in (TEMPERATURE_NAMES, GLOBAL_NAMES, DIFFUSE_NAMES)
+    )
+    if temperature is None or total is None:
+        lacking = "air temperature" if temperature is None else "global horizontal irradiance"
+        raise InputError(
+            f"{name} has no column of {lacking} among {', '.join(table.columns[:12])}. Name the columns "
+            "temperature_c and irradiance_w_m2, or give an EPW, PVGIS TMY or DWD TRY file."
+        )
+    return Readings(
+        kind="table",
+        clock=read_clock(table, name),
+        temperature_c=_values(table, temperature, name),
+        global_w_m2=_values(table, total, name),
+        diffuse_w_m2=_values(table, diffuse, name) if diffuse else None,
+        timed=False,
+    )

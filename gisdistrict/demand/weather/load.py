@@ -1,0 +1,106 @@
+"""From a file's rows to a checked year in local standard time."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import InputError, Note
+from ..clock import DAYS, MONTH_STARTS, hourly, later
+from ..records import Array
+from .formats import Readings, read_weather_file
+from .records import Site, Weather, distance_km
+from .synthetic import SOLAR_CONSTANT_W_M2, site_at, synthetic_weather
+
+FAR_KM = 100.0
+TEMPERATURE_C = (-70.0, 60.0)
+IRRADIANCE_W_M2 = (-50.0, 1500.0)
+HOTTEST_MEAN_C = 35.0
+BELIEVABLE_CLEARNESS = (0.2, 0.85)
+WRONG_CLOCK_H = 0.75
+
+
+def load_weather(path: str | Path | None, latitude: float, longitude: float) -> Weather:
+    """The weather for a district at this place: from the file, or synthetic if there is none."""
+    if path is None:
+        return synthetic_weather(latitude, longitude)
+    readings, name = read_weather_file(path), Path(path).name
+    site, where, notes = _locate(readings, name, latitude, longitude)
+    start_h = readings.clock.local_h(site.utc_offset_h)
+
+    def series(values: Array, limits: tuple[float, float], what: str) -> Array:
+        possible = (values >= limits[0]) & (values <= limits[1])
+        if np.sum(~possible & ~np.isnan(values)) > len(values) / 4:
+            raise InputError(f"{name}: the {what} is often outside {limits[0]:g} to {limits[1]:g}. Check its unit.")
+        year, filled = hourly(start_h, np.where(possible, values, np.nan), f"{name}: the {what}")
+        notes.extend(filled)
+        return year
+
+    temperature_c = series(readings.temperature_c, TEMPERATURE_C, "temperature in °C")
+    global_w_m2 = series(readings.global_w_m2, IRRADIANCE_W_M2, "global irradiance in W/m²").clip(0)
+    diffuse_w_m2 = None
+    if readings.diffuse_w_m2 is not None:
+        try:
+            diffuse_w_m2 = series(readings.diffuse_w_m2, IRRADIANCE_W_M2, "diffuse irradiance in W/m²")
+        except InputError:
+            diffuse_w_m2 = np.zeros(1)
+        if diffuse_w_m2.mean() < 0.05 * global_w_m2.mean():
+            diffuse_w_m2 = None
+            notes.append(Note(f"{name}: the diffuse irradiance is unusable, so it is estimated from the global."))
+    _check_units(temperature_c, global_w_m2, site, name)
+
+    lag_h = noon_lag_h(global_w_m2, site)
+    move_h = 0.0 if readings.timed and abs(lag_h) < WRONG_CLOCK_H else -round(2 * lag_h) / 2
+    if abs(move_h) >= WRONG_CLOCK_H:
+        notes.append(
+            Note(
+                f"{name}: its sunshine peaks {abs(lag_h):.1f} h {'after' if lag_h > 0 else 'before'} solar noon, so "
+                f"its hours were moved by {move_h:+g} h. Its times may be in another zone, or it is for another place."
+            )
+        )
+    global_w_m2 = later(global_w_m2, move_h)
+    return Weather(
+        description=f"{name} ({readings.kind}, {where}, planned in UTC{site.utc_offset_h:+g})",
+        site=site,
+        temperature_c=later(temperature_c, move_h),
+        global_w_m2=global_w_m2,
+        diffuse_w_m2=None if diffuse_w_m2 is None else later(diffuse_w_m2, move_h).clip(0, global_w_m2),
+        notes=tuple(notes),
+    )
+
+
+def noon_lag_h(global_w_m2: Array, site: Site) -> float:
+    """How long after solar noon the sunshine is centred. Each month's bright hours are used, since clouds skew it."""
+
+    def centre(year: Array) -> complex:
+        months = np.split(year.reshape(DAYS, 24), MONTH_STARTS[1:])
+        bright = np.sum([np.quantile(month, 0.9, axis=0) for month in months], axis=0)
+        return bright @ np.exp(2j * np.pi * np.arange(24) / 24)
+
+    return float(np.angle(centre(global_w_m2) / centre(site.sun_height())) * 24 / (2 * np.pi))
+
+
+def _locate(readings: Readings, name: str, latitude: float, longitude: float) -> tuple[Site, str, list[Note]]:
+    """The site whose sun and clock go with the readings, where it is in words, and a note if it is far."""
+    if readings.station is None:
+        return site_at(latitude, longitude), "place not stated", []
+    north, east = readings.station
+    if not (abs(north) <= 90 and abs(east) <= 180):
+        raise InputError(f"{name}: latitude {north:g}, longitude {east:g} is no place on earth. Correct its header.")
+    site = site_at(north, east) if readings.utc_offset_h is None else Site(north, east, readings.utc_offset_h)
+    away_km = distance_km(latitude, longitude, north, east)
+    far = Note(
+        f"{name} is for a place {away_km:,.0f} km from the district. Use a nearer file if the climates differ.",
+        location=(east, north),
+    )
+    return site, f"{away_km:,.0f} km away", [far] if away_km > FAR_KM else []
+
+
+def _check_units(temperature_c: Array, global_w_m2: Array, site: Site, name: str) -> None:
+    if temperature_c.mean() > HOTTEST_MEAN_C:
+        raise InputError(f"{name}: the temperature averages {temperature_c.mean():.0f}. Give it in °C.")
+    clearness = global_w_m2.mean() / (SOLAR_CONSTANT_W_M2 * site.sun_height().mean())
+    if not BELIEVABLE_CLEARNESS[0] <= clearness <= BELIEVABLE_CLEARNESS[1]:
+        raise InputError(
+            f"{name}: the irradiance adds up to {global_w_m2.sum() / 1000:,.0f} kWh/m² a year, {clearness:.0%} of what "
+            "reaches the top of the atmosphere there. Give global horizontal irradiance in W/m²."
+        )
