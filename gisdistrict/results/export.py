@@ -1,0 +1,160 @@
+"""A plan's layers and tables for other programs."""
+
+import re
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+
+from ..errors import InputError
+from . import flows, layers
+from .comparison import totals
+from .indicators import building_indicators, indicator_table
+from .plan import DISTRICT, Plan
+from .qgis import plan_styles
+from .safe_writing import files_in, replacing
+from .table_files import typed, write_csv
+
+SHEET_ROWS = 1_048_575
+SHAPEFILE_FIELDS = 255
+
+
+def export_layers(plan: Plan, path: str | Path) -> list[Path]:
+    """Write the layers as `.gpkg`, `.geojson` or `.shp`, by the name's ending. Returns the files written.
+
+    The last two hold one layer a file: the buildings go to `path`, and the others beside it, as in `NAME_pipes.shp`.
+    """
+    path = _target(path, (".gpkg", ".geojson", ".shp"))
+    kind = path.suffix.lower()
+    drawn = layers.plan_layers(plan, layers.buildings_layer(plan, building_indicators(plan))[0])
+    with replacing(path) as stand_in:
+        if kind == ".gpkg":
+            layers.write_geopackage(stand_in, drawn, plan_styles(plan))
+        else:
+            # Empty layers are written too, or the pipes of an earlier export would pass for this plan's.
+            for name, layer in drawn.items():
+                write = _write_geojson if kind == ".geojson" else _write_shapefile
+                write(layers.storable(layer), _sibling(stand_in, name), name)
+        return [path.with_name(name) for name in files_in(stand_in.parent)]
+
+
+def export_tables(plan: Plan, path: str | Path) -> list[Path]:
+    """Write the tables as one `.xlsx` workbook, or as `.csv` files named like the layers. Returns the files written."""
+    path, tables = _target(path, (".xlsx", ".csv")), plan_tables(plan)
+    with replacing(path) as stand_in:
+        if path.suffix.lower() == ".xlsx":
+            _write_workbook(tables, stand_in)
+        else:
+            series = plan.series.rename(columns=str).reset_index()
+            for name, table in {**tables, "series": series}.items():
+                # The byte-order mark makes Excel read UTF-8.
+                write_csv(table, _sibling(stand_in, name), "utf-8-sig")
+        return [path.with_name(name) for name in files_in(stand_in.parent)]
+
+
+def plan_tables(plan: Plan) -> dict[str, pd.DataFrame]:
+    """The tables of an export. `hours` holds the whole district's flows in kW, and the internal prices."""
+    indicators = indicator_table(plan)
+    figures = {**totals(plan), **indicators.loc[DISTRICT]}
+    for name, baseline in plan.summary.baselines.items():
+        figures |= {f"{name}.{key}": value for key, value in baseline}
+    balances = {carrier: flows.balance(plan, carrier) for carrier in flows.carriers(plan)}
+    hours = {f"{carrier}.{item}_kw": row for carrier, rows in balances.items() for item, row in rows.iterrows()}
+    hours |= {f"{carrier}.internal_price": prices for carrier, prices in plan.prices.items()}
+    steps = plan.steps.reset_index(drop=True).join(pd.DataFrame({name: np.asarray(row) for name, row in hours.items()}))
+    drawn = layers.plan_layers(plan, layers.buildings_layer(plan, indicators.iloc[:-1])[0])
+    flat = {name: pd.DataFrame(layer.drop(columns=layer.geometry.name)) for name, layer in drawn.items()}
+    return {
+        "buildings": flat["buildings"],
+        "summary": pd.DataFrame({"figure": list(figures), "value": list(figures.values())}),
+        "units": plan.units,
+        "accounts": plan.accounts,
+        "pipes": flat["pipes"],
+        "lines": flat["lines"],
+        "hours": steps.rename_axis("step").reset_index(),
+        "notes": pd.DataFrame([(note.message, " ".join(note.ids)) for note in plan.notes], columns=["note", "ids"]),
+    }
+
+
+def _target(path: str | Path, endings: tuple[str, ...]) -> Path:
+    path = Path(path).expanduser()
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{path}: the name must end in {' or '.join(endings)}.")
+    return path
+
+
+def _sibling(path: Path, name: str) -> Path:
+    return path if name == "buildings" else path.with_stem(f"{path.stem}_{name}")
+
+
+def _write_geojson(layer: gpd.GeoDataFrame, path: Path, name: str) -> None:
+    """GeoJSON is in longitude and latitude by its standard."""
+    options = {"RFC7946": "YES", "COORDINATE_PRECISION": "9"}
+    pyogrio.write_dataframe(layer.to_crs(4326), path, layer=name, driver="GeoJSON", layer_options=options)
+
+
+def _write_shapefile(layer: gpd.GeoDataFrame, path: Path, name: str) -> None:
+    """Names are cut to ten bytes and texts to 254. A table beside the buildings gives the full names."""
+    columns = list(layer.columns.drop("geometry"))
+    if len(columns) > SHAPEFILE_FIELDS:
+        raise InputError(f"A shapefile holds {SHAPEFILE_FIELDS} columns and there are {len(columns)}. Use .gpkg.")
+    short = _short_names(columns)
+    for column in layer.select_dtypes(["datetime", "datetimetz"]):
+        layer[column] = typed(layer[column], "text")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Value .* has been truncated")
+        pyogrio.write_dataframe(
+            layer.rename(columns=short), path, driver="ESRI Shapefile", encoding="UTF-8",
+            geometry_type=layers.GEOMETRY_TYPES[name] if layer.empty else None,
+        )  # fmt: skip
+    if name == "buildings":
+        names = pd.DataFrame({"field": list(short.values()), "column": columns})
+        write_csv(names, path.with_name(f"{path.stem}_fields.csv"), "utf-8-sig")
+
+
+def _short_names(names: Iterable[str]) -> dict[str, str]:
+    short: dict[str, str] = {}
+    for name in names:
+        stem, number = re.sub(r"\W", "_", name).encode(), 1
+        candidate = stem[:10].decode(errors="ignore")
+        while candidate.casefold() in map(str.casefold, short.values()):
+            number += 1
+            candidate = stem[: 10 - len(str(number))].decode(errors="ignore") + str(number)
+        short[name] = candidate
+    return short
+
+
+def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.utils import get_column_letter
+
+    def cell(value: Any) -> Any:
+        if pd.api.types.is_scalar(value) and pd.isna(value):
+            return None
+        # A spreadsheet keeps 15 digits, so longer keys go in as text.
+        if isinstance(value, float | np.floating) and np.isfinite(value):
+            return float(value)
+        if isinstance(value, int | np.integer | np.bool_) and abs(int(value)) < 10**15:
+            return value.item() if isinstance(value, np.generic) else value
+        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
+        text.data_type, text.quotePrefix = "s", str(value).startswith(("=", "+", "-", "@"))
+        return text
+
+    book = Workbook(write_only=True)
+    for name, table in tables.items():
+        if len(table) > SHEET_ROWS:
+            raise InputError(f"The table '{name}' has more rows than a spreadsheet holds. Export it as .csv.")
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "B2"
+        for number, column in enumerate(table.columns, 1):
+            sheet.column_dimensions[get_column_letter(number)].width = max(len(str(column)) + 2, 16)
+        for row in (table.columns, *table.itertuples(index=False)):
+            sheet.append([cell(value) for value in row])
+    book.save(path)

@@ -1,0 +1,149 @@
+"""The plan folder: every table of a plan in open formats, with a map and a report."""
+
+import json
+import tomllib
+import warnings
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import TypeAdapter
+
+from ..catalogue import TABLES, Catalogue, Row
+from ..errors import InputError, Note
+from ..scenario import Scenario
+from ..scenario_file import to_toml
+from . import layers
+from .comparison import savings
+from .indicators import indicator_table
+from .manifest import GEOPACKAGE, SUMMARY, Manifest, read_manifest, reading, saving, write_json
+from .plan import Plan, Summary
+from .qgis import plan_styles
+from .table_files import Shape, read_arrays, read_csv, write_arrays, write_csv
+
+# The tables that are saved as they are, and the name of the column that counts their rows, if they need one.
+PLAIN_TABLES = {
+    "units": "", "accounts": "", "physics": "", "convergence": "", "steps": "step", "prices": "step",
+    "day_levels": "day_of_year",
+}  # fmt: skip
+SERIES_KEYS = ["site", "item", "quantity"]
+
+
+def save_plan(plan: Plan, folder: str | Path) -> None:
+    """Write a plan folder, in place of a previous plan there or not at all. Other files in it stay."""
+    with saving(folder, "plan") as place:
+        write_plan(plan, place)
+
+
+def load_plan(folder: str | Path) -> Plan:
+    """The plan as it was saved, with the scenario and catalogues of that day. Nothing is recomputed."""
+    folder = Path(folder).expanduser()
+    if folder.name in (SUMMARY, GEOPACKAGE) and folder.is_file():
+        folder = folder.parent
+    manifest = read_manifest(folder, "plan")
+
+    def table(name: str) -> pd.DataFrame:
+        with reading(folder / name) as path:
+            return read_csv(path, manifest.tables[name])
+
+    with reading(folder / SUMMARY) as path:
+        summary = Summary.model_validate(json.loads(path.read_bytes()))
+    with reading(folder / "scenario.toml") as path:
+        scenario = _scenario(path.read_text(encoding="utf-8-sig"))
+    with reading(folder / "notes.json") as path:
+        notes = TypeAdapter(tuple[Note, ...]).validate_json(path.read_bytes())
+    with reading(folder / "pool.npz") as path:
+        pool = read_arrays(path)
+    with reading(folder / "tables/series.npz") as path:
+        keys = pd.MultiIndex.from_frame(table("tables/series.csv")[SERIES_KEYS])
+        series = pd.DataFrame(read_arrays(path)["values"], keys, copy=False)
+    with reading(folder / GEOPACKAGE) as path:
+        layers.check_geopackage(path, {name: manifest.layers[name].rows for name in layers.GEOMETRY_TYPES})
+        drawn = {name: layers.read_layer(path, name, manifest.layers[name]) for name in layers.GEOMETRY_TYPES}
+        attributes = pd.DataFrame(drawn["buildings"][list(manifest.attributes)]).rename(columns=manifest.attributes)
+        drawn["buildings"] = drawn["buildings"].drop(columns=[*manifest.attributes, *manifest.derived])
+    catalogues: dict[str, Any] = {}
+    for name, row in TABLES.items():
+        with reading(folder / f"catalogues/{name}.csv"):
+            catalogues[name] = _rows(row, table(f"catalogues/{name}.csv"))
+    plain: dict[str, Any] = {
+        name: table(f"tables/{name}.csv").iloc[:, bool(counter) :] for name, counter in PLAIN_TABLES.items()
+    }
+    return Plan(
+        summary=summary, scenario=scenario, catalogue=Catalogue(**catalogues), attributes=attributes, series=series,
+        calendar=table("tables/calendar.csv")["day"].to_numpy(), notes=notes, pool=pool, **plain, **drawn,
+    )  # fmt: skip
+
+
+def write_plan(plan: Plan, folder: Path) -> None:
+    """Write a plan's files into an empty folder."""
+    folder.mkdir(exist_ok=True)
+    tables = {
+        **{f"tables/{name}.csv": _counted(getattr(plan, name), counter) for name, counter in PLAIN_TABLES.items()},
+        "tables/calendar.csv": _counted(pd.DataFrame({"day": plan.calendar}), "day_of_year"),
+        "tables/series.csv": plan.series.index.to_frame(index=False, name=SERIES_KEYS),
+        **{f"catalogues/{name}.csv": _table(row, getattr(plan.catalogue, name)) for name, row in TABLES.items()},
+    }
+    shapes: dict[str, Shape] = {name: write_csv(table, folder / name) for name, table in tables.items()}
+    write_arrays({"values": plan.series.to_numpy(float).copy(order="C")}, folder / "tables/series.npz")
+    write_arrays(plan.pool, folder / "pool.npz")
+    (folder / "scenario.toml").write_bytes((to_toml(plan.scenario, full=True) + _END).encode())
+    write_json(folder / "notes.json", [asdict(note) for note in plan.notes])
+    write_json(folder / SUMMARY, json.loads(plan.summary.model_dump_json()))
+
+    indicators = indicator_table(plan)
+    saved = {name: asdict(saving) for name, saving in savings(plan.summary).items()}
+    district = {key: value if pd.notna(value) else None for key, value in indicators.iloc[-1].items()}
+    write_json(folder / "indicators.json", {**district, "savings": saved})
+    buildings, names = layers.buildings_layer(plan, indicators.iloc[:-1])
+    drawn = layers.write_geopackage(folder / GEOPACKAGE, layers.plan_layers(plan, buildings), plan_styles(plan))
+    _illustrate(plan, folder)
+    Manifest(
+        kind="plan", tables=shapes, layers=drawn,
+        attributes=dict(zip(names, map(str, plan.attributes.columns), strict=True)),
+        derived=tuple(name for name in indicators if name not in plan.buildings),
+    ).write(folder)  # fmt: skip
+
+
+def _illustrate(plan: Plan, folder: Path) -> None:
+    from .maps import save_map
+    from .report import save_report
+
+    for name, save in (("map.png", save_map), ("report.html", save_report)):
+        try:
+            save(plan, folder / name)
+        except InputError as error:
+            raise (error.__cause__ or error) from None
+        except Exception as error:  # A fault in a picture must not cost the hours that the plan took.
+            warnings.warn(f"The plan is saved without {name}, which could not be drawn: {error!r}", stacklevel=2)
+
+
+# A TOML file that is cut short is often still valid, and its lost keys would take today's defaults.
+_END = "\n# End of the scenario.\n"
+
+
+def _scenario(text: str) -> Scenario:
+    if _END.strip() not in text:
+        raise ValueError("its end is missing")
+    return Scenario.model_validate(tomllib.loads(text))
+
+
+def _counted(table: pd.DataFrame, counter: str) -> pd.DataFrame:
+    table = table.reset_index(drop=True)
+    return table.rename_axis(counter).reset_index() if counter else table
+
+
+def _table(row: type[Row], rows: Mapping[str, Row]) -> pd.DataFrame:
+    return pd.DataFrame([each.model_dump() for each in rows.values()], columns=list(row.model_fields))
+
+
+def _rows(row: type[Row], table: pd.DataFrame) -> dict[str, Row]:
+    """An empty cell is None in the columns that may be unset, and empty text in the others."""
+    text = {name for name, field in row.model_fields.items() if field.annotation is str}
+    cells = [
+        {str(key): None if key not in text and (pd.isna(cell) or cell == "") else cell for key, cell in line.items()}
+        for line in table.to_dict("records")
+    ]
+    return {str(line["name"]): row.model_validate(line) for line in cells}

@@ -1,0 +1,143 @@
+"""Indicators of the district and of each building. One that has no meaning in a plan is missing, never zero."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .breakdown import split_accounts
+from .flows import yearly_kwh
+from .plan import DISTRICT, Plan
+from .wording import amount, percent
+
+HEAT = ("space_heat", "hot_water", "heat")
+
+
+@dataclass(frozen=True)
+class Indicator:
+    """How an indicator is named and shown. In `unit`, `money` stands for the plan's currency."""
+
+    label: str
+    unit: str
+    definition: str
+
+    def show(self, value: float | None, currency: str = "") -> str:
+        """The value with its unit, or a dash."""
+        if self.unit == "share":
+            return percent(value)
+        known = value is not None and np.isfinite(value)
+        return f"{amount(value)} {self.unit.replace('money', currency) if known else ''}".strip()
+
+
+INDICATORS = {
+    "totex_per_m2": Indicator("Cost by floor area", "money/m² a year", "Total cost over heated floor area."),
+    "gwp_kg_per_m2": Indicator("Emissions by floor area", "kg/m² a year", "Emissions over heated floor area."),
+    "gwp_energy_kg": Indicator(
+        "Emissions of energy", "kg a year", "Of the energy and fares bought, less the credit for what is sold."
+    ),
+    "gwp_embodied_kg": Indicator("Embodied emissions", "kg a year", "Of equipment and works, spread over their life."),
+    "carbon_payback_years": Indicator(
+        "Carbon payback", "years",
+        "Embodied emissions of what is newly built, over today's yearly emissions less the plan's emissions of energy.",
+    ),
+    "electricity_import_kwh": Indicator(
+        "Electricity taken", "kWh a year", "Through the building's line, or the district's transformer."
+    ),
+    "electricity_export_kwh": Indicator("Electricity given", "kWh a year", "The same, outwards."),
+    "electricity_made_kwh": Indicator(
+        "Electricity made", "kWh a year", "By PV, cogeneration and fuel cells. Stores make none."
+    ),
+    "pv_kwh": Indicator("PV yield", "kWh a year", "After curtailment."),
+    "self_consumption": Indicator("Self-consumption", "share", "(Made - given) / made, and at least 0."),
+    "self_sufficiency": Indicator("Self-sufficiency", "share", "(Made - given) / (made - given + taken), likewise."),
+    "pv_curtailment": Indicator("PV curtailment", "share", "The part of the panels' possible yield that is not used."),
+    "grid_usage_import": Indicator(
+        "Grid usage, taking", "share",
+        "The peak taken, design steps included, over the planned capacity of the line or transformer.",
+    ),
+    "grid_usage_export": Indicator("Grid usage, giving", "share", "The same for the peak given."),
+    "seasonal_cop": Indicator(
+        "Seasonal COP", "", "The year's heat from heat pumps over their electricity. The district's includes the plant's."
+    ),
+    "network_heat_kwh": Indicator("Heat taken from the network", "kWh a year", "By buildings, without pipe losses."),
+    "linear_heat_density_kwh_per_m": Indicator(
+        "Linear heat density", "kWh/m a year",
+        "Heat taken from the network over the length of all its trenches, or of the building's own pipe.",
+    ),
+}  # fmt: skip
+
+
+def indicator_table(plan: Plan) -> pd.DataFrame:
+    """A column per indicator, and a row per site: each building by id, then `DISTRICT` for the whole."""
+    buildings, summary = plan.buildings.set_index("id"), plan.summary
+    sites = pd.Index([*buildings.index, DISTRICT], name="site")
+
+    def of(column: pd.Series, district: float) -> pd.Series:
+        return pd.Series([*column.astype(float), district], sites)
+
+    def total(values: pd.Series, site: pd.Series) -> pd.Series:
+        """Each building's sum, and for the district that of all sites."""
+        return of(values.groupby(site).sum().reindex(buildings.index, fill_value=0.0), values.sum())
+
+    year, units = yearly_kwh(plan), plan.catalogue.units.values()
+
+    def energy(side: str, items: list[str], quantities: tuple[str, ...] = ("electricity",)) -> pd.Series:
+        rows = year[year["item"].isin(items) & year["quantity"].isin(quantities)]
+        return total(rows[side], rows["site"])
+
+    panels = [unit.name for unit in units if unit.kind == "solar" and unit.output == "electricity"]
+    heat_pumps = [unit.name for unit in units if unit.kind == "heat_pump" and unit.output == "heat"]
+    made = energy("inflow", [unit.name for unit in units if unit.kind != "store"])
+    taken, given = energy("inflow", ["grid"]), energy("outflow", ["grid"])
+    taken[DISTRICT], given[DISTRICT] = energy("inflow", ["import"])[DISTRICT], energy("outflow", ["export"])[DISTRICT]
+    kept, pv_kwh = (made - given).clip(lower=0), energy("inflow", panels)
+    network_kwh = energy("inflow", ["grid"], ("heat",))
+
+    is_line = ((year["item"] == "grid") & (year["quantity"] == "electricity")).to_numpy()
+    line_kw, line_site = plan.series.to_numpy(float)[is_line], year["site"][is_line]
+    peak_in, peak_out = (
+        total(pd.Series((sign * line_kw).max(1, initial=0), line_site.index), line_site) for sign in (1, -1)
+    )
+    peak_in[DISTRICT], peak_out[DISTRICT] = summary.grid.peak_import_kw, summary.grid.peak_export_kw
+    capacity_kw = of(buildings["line_kw"], summary.grid.transformer_kw)
+
+    accounts, today = split_accounts(plan), summary.baselines.get("today")
+    energy_kg, embodied_kg = (total(accounts[name], accounts["site"]) for name in ("gwp_energy_kg", "gwp_embodied_kg"))
+    saved_kg = of(buildings["gwp_today_kg"], today.gwp_kg if today else np.nan) - energy_kg
+    area_m2 = of(buildings["floor_area_m2"], summary.floor_area_m2)
+    table = {
+        "totex_per_m2": _ratio(of(buildings["totex"], summary.totex), area_m2),
+        "gwp_kg_per_m2": _ratio(of(buildings["gwp_kg"], summary.gwp_kg), area_m2),
+        "gwp_energy_kg": energy_kg,
+        "gwp_embodied_kg": embodied_kg,
+        "carbon_payback_years": _ratio(total(accounts["embodied_kg"], accounts["site"]), saved_kg),
+        "electricity_import_kwh": taken,
+        "electricity_export_kwh": given,
+        "electricity_made_kwh": made,
+        "pv_kwh": pv_kwh,
+        "self_consumption": _ratio(kept, made),
+        "self_sufficiency": _ratio(kept, kept + taken),
+        "pv_curtailment": (1 - _ratio(pv_kwh, energy("inflow", panels, ("available_kw",)))).clip(lower=0),
+        "grid_usage_import": _ratio(peak_in, capacity_kw),
+        "grid_usage_export": _ratio(peak_out, capacity_kw),
+        "seasonal_cop": _ratio(energy("inflow", heat_pumps, HEAT), energy("outflow", heat_pumps)),
+        "network_heat_kwh": network_kwh,
+        "linear_heat_density_kwh_per_m": _ratio(network_kwh, total(plan.pipes["length_m"], plan.pipes["building"])),
+    }
+    return pd.DataFrame(table).astype(float)
+
+
+def building_indicators(plan: Plan) -> pd.DataFrame:
+    """The indicators of each building, by id."""
+    return indicator_table(plan).iloc[:-1].rename_axis("id")
+
+
+def district_indicators(plan: Plan) -> dict[str, float | None]:
+    """The indicators of the whole district."""
+    return {
+        str(key): None if np.isnan(value) else float(value) for key, value in indicator_table(plan).iloc[-1].items()
+    }
+
+
+def _ratio(part: pd.Series, whole: pd.Series) -> pd.Series:
+    return part / whole.where(whole > 1e-6)

@@ -1,0 +1,150 @@
+"""Maps for paper and for mail: buildings by theme, streets, pipes, the plant, a legend, a scale bar and north."""
+
+import io
+import math
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.path import Path as Outline
+from matplotlib.patheffects import withStroke
+from pyproj import CRS
+
+from ..errors import InputError
+from . import canvas, palette
+from .palette import Ink
+from .plan import Plan
+from .projection import true_shape_crs
+from .safe_writing import write_file
+from .themes import Theme, heating_theme
+from .wording import amount
+
+SITES = {"plant": ("Heat plant", "*", 14), "transformer": ("Transformer", "D", 5)}
+WIDTH_IN = 8.0
+
+Entries = list[tuple[Artist, str]]
+
+
+def draw_map(figure: Figure, plan: Plan, theme: Theme, *, dark: bool = False, network: bool = True) -> None:
+    """Clear the figure and draw the plan on it, in true shape with north up. `network` adds pipes and sites."""
+    ink, crs = palette.ink(dark), true_shape_crs(plan.buildings)
+    axes = canvas.start(figure, theme.title, ink)
+    width_m = float(np.ptp(plan.buildings.geometry.to_crs(crs).total_bounds.reshape(2, 2), axis=0).max())
+    points_per_m = 60 * min(figure.get_size_inches()) / max(width_m, 60)
+    streets, _ = _lines(plan.streets, crs)
+    road_pt = np.clip(5 * points_per_m, 0.5, 6)
+    axes.add_collection(LineCollection(streets, colors=ink.street, lw=road_pt, capstyle="round"), autolim=False)
+    edge_pt = float(np.clip(0.4 * points_per_m, 0.05, 0.5))
+    shapes = _outlines(plan.buildings, crs)
+    axes.add_collection(PathCollection(shapes, facecolors=theme.colours, edgecolors=ink.outline, lw=edge_pt, zorder=3))
+    entries: Entries = [
+        (Patch(facecolor=entry.colour, edgecolor=ink.outline, lw=0.4), f"{entry.label} ({entry.count:,})")
+        for entry in theme.legend
+    ]
+    if network:
+        entries += _pipes(axes, plan, crs, ink, float(np.clip(points_per_m + 0.3, 0.4, 1.3)))
+        entries += _sites(axes, plan, crs, ink)
+    canvas.legend(figure, entries, ink)
+    _frame(figure, axes, ink)
+
+
+def map_figure(plan: Plan, theme: Theme, width_in: float = WIDTH_IN, *, network: bool = True) -> Figure:
+    """A map on a figure about as tall as the district's shape asks for."""
+    west, south, east, north = plan.buildings.geometry.to_crs(true_shape_crs(plan.buildings)).total_bounds
+    figure = Figure((width_in, width_in * float(np.clip((north - south) / (east - west), 0.5, 1.0)) + 0.8))
+    draw_map(figure, plan, theme, network=network)
+    return figure
+
+
+def save_map(plan: Plan, path: str | Path, theme: Theme | None = None) -> None:
+    """Write a map as PNG, SVG or PDF, by the file's ending. The theme is the heating system unless given."""
+    kind = Path(path).suffix.lower()[1:]
+    if kind not in ("png", "svg", "pdf"):
+        raise InputError(f"{path}: a map's name must end in .png, .svg or .pdf.")
+    picture = io.BytesIO()
+    canvas.write(map_figure(plan, theme or heating_theme(plan)), picture, kind, dpi=200)
+    write_file(Path(path), picture.getvalue())
+
+
+def _outlines(layer: gpd.GeoDataFrame, crs: CRS) -> list[Outline]:
+    """A path per footprint. Holes run against their outer ring, which leaves courtyards unfilled."""
+    polygons, owner = shapely.get_parts(layer.geometry.to_crs(crs).normalize().to_numpy(), return_index=True)
+    rings, polygon = shapely.get_rings(polygons, return_index=True)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    codes = np.full(len(points), Outline.LINETO, Outline.code_type)
+    codes[np.diff(ring, prepend=-1) > 0] = Outline.MOVETO
+    codes[np.diff(ring, append=len(rings)) > 0] = Outline.CLOSEPOLY
+    cuts = np.searchsorted(owner[polygon[ring]], np.arange(1, len(layer)))
+    return [Outline(*part) for part in zip(np.split(points, cuts), np.split(codes, cuts), strict=True)]
+
+
+def _lines(layer: gpd.GeoDataFrame, crs: CRS) -> tuple[list[np.ndarray], np.ndarray]:
+    """The points of each line, and its row in the layer."""
+    if layer.empty:
+        return [], np.zeros(0, int)
+    parts, rows = shapely.get_parts(layer.geometry.to_crs(crs).to_numpy(), return_index=True)
+    return [shapely.get_coordinates(part) for part in parts], rows
+
+
+def _pipes(axes: Axes, plan: Plan, crs: CRS, ink: Ink, scale: float) -> Entries:
+    lines, rows = _lines(plan.pipes, crs)
+    if not lines:
+        return []
+    dn, routed = plan.pipes["dn"].to_numpy()[rows], plan.summary.heat_network.layout == "routed"
+    widths = [palette.pipe_width_pt(size) * scale for size in dn]
+    # A surrogate's lines are no routes, so they are dashed and pass under the buildings.
+    style, layer, colour = ("solid", 4, ink.pipe) if routed else ((0, (3, 2)), 2.5, ink.muted)
+    if not routed:
+        widths = [0.6 * scale]
+    axes.add_collection(
+        LineCollection(lines, colors=colour, lw=widths, linestyle=style, capstyle="round", zorder=layer)
+    )
+    if not routed:
+        return [(Line2D([], [], color=colour, lw=0.8, linestyle=style), "Connection, not routed")]
+    sizes = np.unique(dn)
+    shown = sizes[np.unique(np.linspace(0, len(sizes) - 1, 4).round().astype(int))]
+    return [(Line2D([], [], color=colour, lw=palette.pipe_width_pt(size) * scale), f"Pipe DN {size}") for size in shown]
+
+
+def _sites(axes: Axes, plan: Plan, crs: CRS, ink: Ink) -> Entries:
+    entries: Entries = []
+    for kind, (label, marker, size) in SITES.items():
+        if len(points := plan.sites.geometry[plan.sites["kind"] == kind]):
+            points = points.to_crs(crs)
+            (mark,) = axes.plot(
+                points.x, points.y, linestyle="", marker=marker, ms=size, mfc=ink.paper, mec=ink.text, mew=1.1, zorder=5
+            )
+            entries.append((mark, label))
+    return entries
+
+
+def _frame(figure: Figure, axes: Axes, ink: Ink) -> None:
+    """Fit the view at equal scales, with a strip below for the scale bar and the north arrow."""
+    axes.set_axis_off()
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    box, data = axes.get_position(), axes.dataLim
+    width_in, height_in = box.width * figure.get_figwidth(), box.height * figure.get_figheight()
+    strip_in = min(0.35, height_in / 4)
+    m_per_in = 1.06 * max(max(data.width, 40) / width_in, max(data.height, 30) / (height_in - strip_in))
+    west = (data.x0 + data.x1 - width_in * m_per_in) / 2
+    south = (data.y0 + data.y1 - (height_in + strip_in) * m_per_in) / 2
+    axes.set(xlim=(west, west + width_in * m_per_in), ylim=(south, south + height_in * m_per_in), aspect="equal")
+
+    room_m = width_in * m_per_in / 4
+    power = 10 ** math.floor(math.log10(room_m))
+    bar_m = max(step * power for step in (1, 2, 5) if step * power <= room_m)
+    x, y, tick = west + 0.08 * m_per_in, south + 0.08 * m_per_in, 0.05 * m_per_in
+    halo = [withStroke(linewidth=3, foreground=ink.paper)]
+    axes.plot([x, x, x + bar_m, x + bar_m], [y + tick, y, y, y + tick], color=ink.text, lw=1, zorder=6, gid="scale")
+    east = west + (width_in - 0.12) * m_per_in
+    axes.fill([east, east + tick, east, east - tick], [y + 4 * tick, y, y + tick, y], color=ink.text, lw=0, zorder=6)
+    for spot, text in ((x + bar_m / 2, f"{amount(bar_m)} m"), (east - 2.4 * tick, "N")):
+        axes.text(spot, y + tick, text, ha="center", size=canvas.FONT_PT, color=ink.text, path_effects=halo, zorder=6)
