@@ -70,7 +70,6 @@ class Unit(Row):
     def _is_physical(self) -> Self:
         energy = 0.0 if self.output == "data" else self.efficiency
         tank = self.kind == "store" and self.scale == "building" and self.output == "heat"
-        local = ("electricity", "gas", "hydrogen", "oil", "wood", "heat", "cooling", None)
         faults = {
             "efficiency and heat_efficiency add up to more than 1": self.kind in ("converter", "store")
             and energy + self.heat_efficiency > 1,
@@ -86,14 +85,17 @@ class Unit(Row):
             "min_size is above max_size": self.max_size is not None and self.min_size > self.max_size,
             "solar units, exchangers and network heat pumps stand in buildings": self.scale == "district"
             and (self.kind in ("solar", "exchanger") or self.ambient == "network"),
-            "sources, seasonal stores, CO2 and data belong to the district scale": self.scale == "building"
+            "sources, seasonal stores, reversible cells, CO2, data and making fuel need scale district": self.scale
+            == "building"
             and (
                 self.kind == "source"
-                or self.seasonal
-                or self.co2_kg_per_kwh != 0
-                or self.input not in local
-                or self.output not in local
+                or any((self.seasonal, self.co2_kg_per_kwh, self.reverse_efficiency))
+                or self.input in ("co2", "data")
+                or self.output not in ("electricity", "heat", "cooling")
             ),
+            "a unit that makes heat neither runs backwards nor recovers more heat": self.output == "heat"
+            and any((self.reverse_efficiency, self.heat_efficiency)),
+            "oil and wood are burnt, not made or stored": self.output in ("oil", "wood"),
         }
         for message, found in faults.items():
             if found:

@@ -91,7 +91,7 @@ class HeatNetwork(Section):
         None, "Site of the plant. Unset: on the topology, near the centre of heat demand.", "longitude, latitude"
     )
     diversity: float = setting(
-        0.62, "Share of the summed peaks that a routed pipe to very many buildings must carry.", "share", gt=0, le=1
+        0.8, "Share of the summed peaks that a routed pipe to very many buildings must carry.", "share", gt=0, le=1
     )
 
 

@@ -120,7 +120,8 @@ class Plan:
     `attributes`: the user's own columns, row for row.
     `units`: site, unit, size, kept (the part of the size that stands already), power_kw (of a store with its own
         converter). Travel modes are listed too, their size in vehicles, and their chargers' power in power_kw.
-    `accounts`: site, category, item, investment, capex, opex, gwp_kg; the columns add up to the summary's totals.
+    `accounts`: site, category, item, investment, embodied_kg (both due at once), capex, opex, gwp_kg. The columns
+        add up to the summary's totals.
         Categories are unit, renovation, pipe, line, interface, vehicle, energy and fare. For energy the item is the
         carrier: a building pays the tariffs for its own import and export, and for network heat its share by kWh of
         what the network costs to run. The district's energy rows hold the rest, which is negative where sharing saves.

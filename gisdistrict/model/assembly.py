@@ -1,0 +1,173 @@
+"""From a district, its demand and a scenario to the model, with a note on each thing assumed on the way."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+from shapely import Point
+
+from ..catalogue import Catalogue, nearest
+from ..demand.records import Demand
+from ..errors import InputError, Note
+from ..gis import District, route_tree, select, site
+from ..scenario import Rule, Scenario
+from .building import Building
+from .district import Hub
+from .grid import NETWORKED, rating_for, steps_for
+from .problem import Model
+from .routing import Routes
+from .rules import forbidden_by, freedom_of, heats
+from .setting import Setting, setting_of
+from .today import Today, today_of
+from .units import usable
+from .units.common import needs_network
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """`routes` are the candidate routes, also where the model itself uses the surrogate."""
+
+    model: Model
+    plant: Point
+    transformer: Point
+    routes: Routes | None
+    notes: tuple[Note, ...]
+
+
+def assemble(district: District, demand: Demand, scenario: Scenario, catalogue: Catalogue) -> Assembly:
+    if not demand.buildings:
+        raise InputError(f"{district.name}: no building is heated, so there is nothing to plan. Check the use column.")
+    setting = setting_of(district, demand, scenario, catalogue)
+    notes: list[Note] = []
+    selections = _selections(district, scenario, notes)
+    buildings, today = _buildings(district, demand, scenario, catalogue, setting, selections, notes)
+
+    ids = [building.demand.id for building in buildings]
+    plant = site(district, scenario.heat_network.plant, {i: t.heat_peak_kw for i, t in zip(ids, today, strict=True)})
+    loads = {building.demand.id: float(building.demand.electricity_kw.max()) for building in buildings}
+    routes = None
+    if setting.network:
+        tree = route_tree(district, plant)
+        most_kw = np.array([one.most_network_kw for one in today])
+        routes = Routes(tree, tuple(tree.service[i] for i in ids), most_kw, setting.pipe_sizes, scenario.heat_network.diversity)
+    routed = routes if setting.pipe_length_m is None else None
+    if routed:
+        buildings = [replace(b, pipe_estimate=e) for b, e in zip(buildings, routed.estimates(), strict=True)]
+
+    beside_plant = district.buildings["id"].iloc[int(district.buildings.distance(plant).argmin())]
+    at_plant = [rule for rule, chosen in selections if rule.ids is None and rule.column is None and beside_plant in chosen]
+    totex = sum(one.totex for one in today)
+    hub = Hub(
+        setting=setting,
+        scenario=scenario,
+        buildings=buildings,
+        today=today,
+        interfaces_kw=_interfaces(scenario, setting, today, notes),
+        usual={"totex": totex, "opex": totex, "capex": totex / 5, "gwp_kg": sum(one.gwp_kg for one in today)},
+        forbidden=forbidden_by(at_plant, setting.units_at("district")),
+        routes=routed,
+        travel=demand.travel,
+        modes=[mode for mode in catalogue.modes.values() if mode.enabled],
+    )
+    hub = replace(hub, usual={name: max(abs(value), 1.0) for name, value in hub.usual.items()})
+    _note_idle_units(hub, scenario, notes)
+    return Assembly(Model(hub), plant, site(district, scenario.grid.transformer_site, loads), routes, tuple(notes))
+
+
+def _selections(district: District, scenario: Scenario, notes: list[Note]) -> list[tuple[Rule, set[str]]]:
+    found = []
+    for number, rule in enumerate(scenario.rules, 1):
+        chosen = set(select(district, ids=rule.ids, column=rule.column, values=rule.values, zone=rule.zone))
+        if not chosen:
+            notes.append(Note(f"Rule {rule.name or number} selects no building, so it has no effect."))
+        found.append((rule, chosen))
+    wanted = scenario.heat_network.connect == "all" or any(rule.connect and chosen for rule, chosen in found)
+    if wanted and scenario.heat_network.kind == "none":
+        raise InputError("Buildings must connect, but heat_network.kind is 'none'. Choose a kind, or let them be.")
+    return found
+
+
+def _buildings(
+    district: District,
+    demand: Demand,
+    scenario: Scenario,
+    catalogue: Catalogue,
+    setting: Setting,
+    selections: list[tuple[Rule, set[str]]],
+    notes: list[Note],
+) -> tuple[list[Building], list[Today]]:
+    systems = {name: unit for name, unit in catalogue.units.items() if unit.scale == "building" and heats(unit)}
+    assumed = scenario.existing.heating
+    if assumed not in systems:
+        raise InputError(f"existing.heating: '{assumed}' is no heating unit of a building. {nearest(assumed, systems)}")
+    rows = district.buildings.set_index("id")
+    named, lengths = rows["heating"].to_dict(), rows["line_length_m"].to_dict()
+    units, connect_all = setting.units_at("building"), scenario.heat_network.connect == "all"
+    steps = {carrier: steps_for(setting.grid_steps, carrier, "line") for carrier in NETWORKED}
+
+    buildings, today = [], []
+    for one in demand.buildings:
+        freedom = freedom_of(one.id, [rule for rule, chosen in selections if one.id in chosen], units, connect_all)
+        building = Building(
+            setting=setting, demand=one, freedom=freedom, standing_kw={}, lines_kw={}, line_length_m=lengths[one.id]
+        )
+        if not building.variants:
+            offered = ", ".join(envelope.package for envelope in one.envelopes)
+            raise InputError(
+                f"A rule gives building '{one.id}' a renovation package that is not on offer to it, since renovation "
+                f"is off or the package would improve nothing. Choose one of: {offered}."
+            )
+        heating = systems[named[one.id] or assumed]
+        stands = bool(named[one.id]) and setting.remaining_years > 0 and not needs_network(heating)
+        now = today_of(building, heating, stands, catalogue)
+        lines = {c: rating_for(steps[c], max(float(now.drawn_kw[c].max()), 1e-3)) for c in NETWORKED if c in now.drawn_kw}
+        if scenario.grid.line_kw is not None:
+            lines["electricity"] = scenario.grid.line_kw
+        standing = {heating.name: now.heat_peak_kw} if stands else {}
+        buildings.append(replace(building, standing_kw=standing, lines_kw=lines))
+        today.append(now)
+
+    if unknown := tuple(one.id for one in demand.buildings if not named[one.id]):
+        notes.append(
+            Note(
+                f"Today's heating is unknown in {len(unknown)} of {len(buildings)} heated buildings. Assumed: "
+                f"{systems[assumed].label.lower()}, due for replacement (existing.heating).",
+                unknown,
+            )
+        )
+    if standing_ids := tuple(b.demand.id for b in buildings if b.standing_kw):
+        years = setting.remaining_years
+        message = f"The {len(standing_ids)} heating systems that the file names are taken to last {years:g} more years"
+        notes.append(Note(f"{message} (existing.remaining_years).", standing_ids))
+    if served := tuple(one.id for one in demand.buildings if needs_network(systems[named[one.id] or assumed])):
+        message = f"{len(served)} buildings are on a heat network today. It counts in today's figures only"
+        notes.append(Note(f"{message}: the plan does not reuse its pipes or its plant.", served))
+    if scenario.grid.line_kw is None:
+        counts = Counter(building.lines_kw["electricity"] for building in buildings)
+        listed = ", ".join(f"{count} of {kw:,.0f} kW" for kw, count in sorted(counts.items())[:6])
+        notes.append(Note(f"Existing lines are derived from each building's peak today: {listed} (grid.line_kw)."))
+    return buildings, today
+
+
+def _interfaces(scenario: Scenario, setting: Setting, today: list[Today], notes: list[Note]) -> dict[str, float]:
+    grid, found = scenario.grid, {"hydrogen": scenario.grid.hydrogen_kw}
+    for carrier, given, label, key in (
+        ("electricity", grid.transformer_kw, "transformer", "transformer_kw"),
+        ("gas", grid.gas_kw, "gas station", "gas_kw"),
+    ):
+        if given is None:
+            peak_kw = float(np.max(sum(one.drawn_kw.get(carrier, 0.0) for one in today)))
+            given = rating_for(steps_for(setting.grid_steps, carrier, "interface"), peak_kw)
+            message = f"The existing {label} is taken as {given:,.0f} kW, from today's peak of {peak_kw:,.0f} kW"
+            notes.append(Note(f"{message} (grid.{key})."))
+        found[carrier] = given
+    return found
+
+
+def _note_idle_units(hub: Hub, scenario: Scenario, notes: list[Note]) -> None:
+    """Name the district units that the scenario turns on in vain."""
+    working = {unit.name for unit in usable(hub.setting.units_at("district"), hub.site())}
+    working |= {unit.name for unit in hub.setting.units_at("building")}
+    for name, changes in scenario.units.items():
+        if str(changes.get("enabled")).lower() == "true" and name not in working:
+            notes.append(Note(f"Unit '{name}' is enabled but left out: it has no input, or does not suit this network."))

@@ -1,0 +1,190 @@
+"""A building as a block of the decomposition, with one variant per renovation package."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..demand.records import BuildingDemand, Envelope
+from ..program import Program
+from .compiler import Compiled
+from .grid import NETWORKED, add_line, options, steps_for
+from .heat_network import add_service, add_surrogate_pipe, add_switch, sizes_up_to
+from .money import Outlay, charge, envelope_outlay
+from .room import Room, add_room, room_of
+from .rules import PACKAGES, Freedom
+from .setting import Setting
+from .site import COLD_WATER_C, HOT_WATER_C, Site
+from .statement import LINKS, Equation, Statement, per_period, total
+from .trade import add_delivery, add_trade
+from .units import add_units
+
+SIZE_MARGIN = 1.25
+BUFFER_HOURS = 4
+RETURN_SHARE = 0.7
+FORCED_NETWORK_SHARE = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Building:
+    """`standing_kw` is the heating unit that the file names, and `lines_kw` the existing lines by carrier.
+
+    `pipe_estimate` is what a kW of its peak adds to routed pipes. The building pays it in its links and the district
+    refunds it, which changes no total but lets the building see the pipes' cost. With `alone`, it buys and sells at
+    the tariffs itself.
+    """
+
+    setting: Setting
+    demand: BuildingDemand
+    freedom: Freedom
+    standing_kw: Mapping[str, float]
+    lines_kw: Mapping[str, float]
+    line_length_m: float
+    pipe_estimate: Outlay = field(default_factory=Outlay)
+    alone: bool = False
+
+    @property
+    def variants(self) -> list[int]:
+        return [PACKAGES.index(e.package) for e in self.demand.envelopes if e.package in self.freedom.packages]
+
+    def envelope(self, variant: int) -> Envelope:
+        return next(envelope for envelope in self.demand.envelopes if envelope.package == PACKAGES[variant])
+
+    def program(self, variant: int) -> Program:
+        return Compiled(self.statement(variant)).program()
+
+    def statement(self, variant: int) -> Statement:
+        setting, demand = self.setting, self.demand
+        room = room_of(demand, self.envelope(variant), setting.timeline, setting.comfort)
+        site = site_of(self, room)
+        statement = Statement(setting.timeline.steps)
+        if setting.network:
+            add_switch(statement, self.freedom.connect)
+        add_room(statement, demand, room, setting.comfort)
+        self._add_demands(statement, room.envelope)
+        add_units(statement, setting.units_at("building"), site)
+        if setting.network:
+            self._add_connection(statement, room, site)
+        self._add_balances(statement, site)
+        self._add_links(statement)
+        return statement
+
+    def _add_demands(self, statement: Statement, envelope: Envelope) -> None:
+        part = statement.part("demand")
+        part.param(electricity=self.demand.electricity_kw, hot_water=self.demand.hot_water_kw)
+        part.flow("electricity", lambda b, t: -b.electricity[t])
+        part.flow("hot_water", lambda b, t: -b.hot_water[t])
+
+        part = statement.part("envelope", "renovation")
+        part.var("chosen", lower=1.0, upper=1.0)
+        part.param(area=self.demand.floor_area_m2 * (envelope.package != "none"))
+        part.term("renovated_m2", lambda b: b.area)
+        charge(part, chosen=envelope_outlay(self.setting.economics, envelope.investment, envelope.gwp_kg))
+
+    def _add_connection(self, statement: Statement, room: Room, site: Site) -> None:
+        setting, weight_h = self.setting, self.setting.timeline.weight_h
+        assert setting.network is not None
+        need_kwh = float((room.heating_kw + self.demand.hot_water_kw) @ weight_h)
+        least_kwh = FORCED_NETWORK_SHARE * need_kwh * (self.freedom.connect is True)
+        most_kw = most_network_kw(site)
+        add_service(statement, setting.network, most_kw, least_kwh, weight_h)
+        if setting.pipe_length_m is not None:
+            add_surrogate_pipe(statement, sizes_up_to(setting.pipe_sizes, most_kw), setting.pipe_length_m)
+
+    def _add_balances(self, statement: Statement, site: Site) -> None:
+        setting, weight_h = self.setting, self.setting.timeline.weight_h
+        part = statement.part("balance")
+        part.param(roof_m2=site.roof_m2)
+        part.rule("roof", lambda b: total(b, "roof_m2") <= b.roof_m2)
+        for level in ("space_heat", "hot_water", "cooling"):
+            if statement.has(level):
+                part.hourly(level, closes(level))
+
+        part.var("net", part.steps, lower=-np.inf)
+        part.flow("net_import_kw", lambda b, t: b.net[t])
+        if self.alone:
+            part.hourly("net", lambda b, t: b.net[t] == _traded(b, t))
+            part.hourly("electricity", closes("electricity"))
+            add_trade(statement, setting.tariffs["electricity"], weight_h)
+        else:
+            part.hourly("electricity", lambda b, t: b.net[t] + total(b, "electricity", t) == 0)
+
+        for fuel in ("gas", "hydrogen", "oil", "wood"):
+            if statement.has(fuel) and (self.alone or fuel not in NETWORKED):
+                add_delivery(statement, setting.tariffs[fuel], weight_h)
+        for carrier in NETWORKED:
+            if statement.has(carrier):
+                existing_kw = self.lines_kw.get(carrier, 0.0)
+                most_kw = site.largest_kw["line" if carrier == "electricity" else "fuel"] * setting.reinforce
+                steps = steps_for(setting.grid_steps, carrier, "line")
+                add_line(statement, carrier, options(steps, existing_kw, most_kw, setting.economics, self.line_length_m))
+
+    def _add_links(self, statement: Statement) -> None:
+        """What the district sees, in the order of `setting.shared`, `SCALARS` and the building's own rows."""
+        part = statement.part(LINKS)
+        part.flow("electricity", lambda b, t: total(b, "net_import_kw", t) + total(b, "pumping_kw", t))
+        for carrier in self.setting.shared[1:]:
+            part.flow(carrier, _drawn(carrier))
+        part.param(pipe_capex=self.pipe_estimate.capex, pipe_gwp=self.pipe_estimate.gwp_kg)
+        part.term("capex", lambda b: total(b, "capex") + b.pipe_capex * total(b, "peak_kw"))
+        part.term("opex", lambda b: total(b, "opex"))
+        part.term("gwp_kg", lambda b: total(b, "gwp_kg") + b.pipe_gwp * total(b, "peak_kw"))
+        for name in ("renovated_m2", "loss_kw", *("connected", "peak_kw")[: self.setting.own_rows]):
+            part.term(name, _summed(name))
+
+
+def site_of(building: Building, room: Room) -> Site:
+    """The temperatures that a building's units work at, and the sizes beyond which they would be of no use."""
+    setting, demand = building.setting, building.demand
+    steps, supply_c, min_c = setting.timeline.steps, room.envelope.supply_c, setting.comfort.min_c
+    heat_kw = SIZE_MARGIN * float((room.heating_kw + demand.hot_water_kw).max())
+    cooling_kw = float(room.most_cooling_kw.max())
+    electricity_kw = float(demand.electricity_kw.max())
+    cooling = {"cooling": per_period(room.most_cooling_kw)} if demand.cooled else {}
+    return Site(
+        timeline=setting.timeline,
+        economics=setting.economics,
+        network=setting.network,
+        sinks_c={"space_heat": supply_c, "hot_water": np.full(steps, HOT_WATER_C)},
+        returns_c={"space_heat": min_c + RETURN_SHARE * (supply_c - min_c), "hot_water": np.full(steps, COLD_WATER_C)},
+        largest_kw={
+            "heat": heat_kw,
+            "cooling": cooling_kw,
+            "electricity": max(heat_kw, electricity_kw),
+            "fuel": 2 * heat_kw,
+            "line": max(electricity_kw + heat_kw + cooling_kw, 0.25 * demand.solar_roof_m2),
+        },
+        storable_kwh={
+            "space_heat": BUFFER_HOURS * float(room.heating_kw.max()),
+            "hot_water": float(per_period(demand.hot_water_kw).max()),
+            "electricity": float(per_period(demand.electricity_kw).max()),
+        },
+        period_kwh={"heat": room.period_heat_kwh, **cooling},
+        roof_m2=demand.solar_roof_m2,
+        standing_kw=building.standing_kw,
+        remaining_years=setting.remaining_years,
+        forbidden=building.freedom.forbidden,
+        required=building.freedom.system,
+    )
+
+
+def most_network_kw(site: Site) -> float:
+    """A chiller on the network gives it its electricity too."""
+    return max(site.largest_kw["heat"], 2 * site.largest_kw["cooling"])
+
+
+def closes(carrier: str) -> Equation:
+    """The balance of a carrier: what all parts supply adds up to zero."""
+    return lambda b, t: total(b, carrier, t) == 0
+
+
+def _traded(block: object, step: int) -> object:
+    return total(block, "electricity_import_kw", step) - total(block, "electricity_export_kw", step)
+
+
+def _drawn(carrier: str) -> Equation:
+    return lambda b, t: -total(b, carrier, t)
+
+
+def _summed(name: str) -> Equation:
+    return lambda b: total(b, name)

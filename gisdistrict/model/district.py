@@ -1,0 +1,188 @@
+"""The district's own block: its balances, plant, pipes, links to the outside, travel, and the planner's limits.
+
+Every requirement that the buildings could together break has a slack, and `violation` adds them up, each as a share
+of its usual size. A part's `shortfall` is its slack in its own unit.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..catalogue import Mode
+from ..demand.records import Travel
+from ..program import Array
+from ..scenario import Scenario
+from .building import Building, closes
+from .grid import NETWORKED, add_interface, options, steps_for
+from .mobility import add_mobility
+from .routing import Routes, add_routes
+from .setting import SCALARS, Setting
+from .site import Site
+from .statement import LINKS, Equation, Statement, dot, per_period, total
+from .today import Today
+from .trade import add_trade
+from .units import add_units
+
+BALANCED = (*NETWORKED, "heat", "oil", "wood", "petrol", "co2", "data")
+MEASURES = {"totex": ("capex", "opex"), "capex": ("capex",), "opex": ("opex",), "gwp_kg": ("gwp_kg",)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hub:
+    """`interfaces_kw` is the existing capacity by carrier. `usual` is the size of each of `MEASURES` today."""
+
+    setting: Setting
+    scenario: Scenario
+    buildings: Sequence[Building]
+    today: Sequence[Today]
+    interfaces_kw: Mapping[str, float]
+    usual: Mapping[str, float]
+    forbidden: frozenset[str]
+    routes: Routes | None
+    travel: Travel | None
+    modes: list[Mode]
+
+    def statement(self) -> Statement:
+        setting = self.setting
+        site = self.site()
+        statement = Statement(setting.timeline.steps)
+        self._add_buildings(statement)
+        add_units(statement, setting.units_at("district"), site)
+        if self.routes:
+            add_routes(statement, self.routes)
+        if setting.network:
+            self._add_network(statement, site)
+        if self.travel:
+            charging = self.scenario.mobility.charging
+            add_mobility(statement, self.modes, self.travel, setting.timeline, setting.economics, charging)
+        if statement.has("data"):
+            part = statement.part("demand")
+            part.param(data=self.data_kw())
+            part.flow("data", lambda b, t: -b.data[t])
+        for carrier in BALANCED:
+            if statement.has(carrier):
+                self._add_balance(statement, carrier, site)
+        self._add_limits(statement)
+        return statement
+
+    def data_kw(self) -> Array:
+        return np.sum([building.demand.data_kw for building in self.buildings], axis=0)
+
+    def site(self) -> Site:
+        """The plant, with sizes bounded by the whole district's demand."""
+        setting, demands = self.setting, [building.demand for building in self.buildings]
+        heat = np.sum([today.heat_kw for today in self.today], axis=0)
+        heat_kw = 1.2 * sum(today.most_network_kw for today in self.today) + 10
+        electricity = np.sum([demand.electricity_kw for demand in demands], axis=0) + self.data_kw()
+        if self.travel:
+            electricity = electricity + 0.2 * np.sum(list(self.travel.distance_km.values()), axis=0)
+        solar_kw = 0.2 * sum(demand.solar_roof_m2 for demand in demands)
+        power_kw = max(float(electricity.max()) + heat_kw / 2, solar_kw)
+        day_kwh = float(per_period(electricity + heat).max())
+        return Site(
+            timeline=setting.timeline,
+            economics=setting.economics,
+            network=setting.network,
+            sinks_c={"heat": np.full(len(heat), setting.network.supply_c)} if setting.network else {},
+            largest_kw={"heat": heat_kw, "cooling": heat_kw, "data": float(self.data_kw().max())}
+            | dict.fromkeys((*NETWORKED, "co2"), power_kw),
+            storable_kwh=dict.fromkeys(BALANCED, day_kwh)
+            | {"electricity": max(float(per_period(electricity).max()), 3 * solar_kw)},
+            forbidden=self.forbidden,
+        )
+
+    def _add_buildings(self, statement: Statement) -> None:
+        """One variable per linking row: the sum of what the buildings put into it."""
+        setting, count = self.setting, len(self.buildings)
+        part, links = statement.part("buildings"), statement.part(LINKS)
+        for carrier in setting.shared:
+            part.var(carrier, part.steps, lower=-np.inf)
+            part.flow(carrier, _item(carrier, -1))
+            links.flow(carrier, _linked(carrier))
+        for name in SCALARS:
+            part.var(name, lower=-np.inf)
+            part.term(name, _item(name, 1))
+            links.term(name, _linked(name))
+        own = ("connected", "peak_kw")[: setting.own_rows]
+        if own:
+            connect = [building.freedom.connect for building in self.buildings]
+            lower, upper = np.array([(wish is True, wish is not False) for wish in connect], dtype=float).T
+            part.binary("connected", count, urgency=-1, lower=lower, upper=upper)
+            part.term("connected", _item("connected", 1), count)
+            links.term(
+                "own", lambda b, i: b.model().part[0].component(own[i % len(own)])[i // len(own)], count * len(own)
+            )
+        if self.routes:
+            estimates = [building.pipe_estimate for building in self.buildings]
+            part.var("peak_kw", count)
+            part.param(paid_capex=[e.capex for e in estimates], paid_gwp=[e.gwp_kg for e in estimates])
+            part.term("peak_kw", _item("peak_kw", 1), count)
+            part.term("capex", lambda b: -dot(b.paid_capex, b.peak_kw))
+            part.term("gwp_kg", lambda b: -dot(b.paid_gwp, b.peak_kw))
+
+    def _add_network(self, statement: Statement, site: Site) -> None:
+        """The pipes lose the same heat in every step, and a connection needs a plant."""
+        part = statement.part("network")
+        part.var("loss", lower=-np.inf)
+        part.var("no_plant")
+        part.rule("loss", lambda b: b.loss == total(b, "loss_kw"))
+        part.flow("heat", lambda b, t: -b.loss)
+        part.var("plant")
+        part.rule("plant", lambda b: b.plant == total(b, "plant_units") + b.no_plant)
+        part.rule("needs_plant", lambda b, i: total(b, "connected", i) <= b.plant, len(self.buildings))
+        part.term("violation", lambda b: b.no_plant)
+        part.term("shortfall", lambda b: b.no_plant)
+
+    def _add_balance(self, statement: Statement, carrier: str, site: Site) -> None:
+        setting, weight_h = self.setting, self.setting.timeline.weight_h
+        tariffs = [setting.tariffs[name] for name in setting.on_sale if setting.tariffs[name].feeds == carrier]
+        for tariff in tariffs:
+            add_trade(statement, tariff, weight_h)
+        usual_kw = site.largest_kw.get(carrier, site.largest_kw["electricity"])
+        if tariffs and carrier in NETWORKED:
+            steps = steps_for(setting.grid_steps, carrier, "interface")
+            most_kw = (2 if carrier == "electricity" else 4) * usual_kw * setting.reinforce
+            offered = options(steps, self.interfaces_kw[carrier], most_kw, setting.economics)
+            add_interface(statement, carrier, offered, usual_kw)
+
+        part = statement.part(f"{carrier}_balance")
+        part.hourly("balance", closes(carrier))
+        # Where the outside does not make up the difference, a slack does.
+        for name, sign, needed in (("missing", 1, not tariffs), ("surplus", -1, not any(t.sells for t in tariffs))):
+            if needed and (sign > 0 or carrier in ("electricity", "heat")):
+                part.var(name, part.steps)
+                part.param(**{f"{name}_weight": (weight_h / 8760 + 1 / part.steps) / max(usual_kw, 1.0)})
+                part.flow(carrier, _item(name, sign))
+                part.flow(f"{name}_kw", _item(name, 1))
+                part.term("violation", _weighted(name))
+
+    def _add_limits(self, statement: Statement) -> None:
+        for name, accounts in MEASURES.items():
+            if (limit := getattr(self.scenario.limits, name)) is not None:
+                self._add_limit(statement, f"limit_{name}", accounts, 1, limit, self.usual[name])
+        if share := self.scenario.renovation.min_share:
+            area_m2 = sum(building.demand.floor_area_m2 for building in self.buildings)
+            self._add_limit(statement, "limit_renovation", ("renovated_m2",), -1, share * area_m2, area_m2)
+
+    @staticmethod
+    def _add_limit(statement: Statement, name: str, terms: tuple[str, ...], sign: int, limit: float, usual: float) -> None:
+        """sign (the sum of the terms - limit) <= shortfall."""
+        part = statement.part(name)
+        part.var("shortfall")
+        part.param(limit=limit, per_unit=1 / usual)
+        part.rule("limit", lambda b: sign * (sum(total(b, term) for term in terms) - b.limit) <= b.shortfall)
+        part.term("violation", lambda b: b.per_unit * b.shortfall)
+        part.term("shortfall", lambda b: b.shortfall)
+
+
+def _item(name: str, sign: int) -> Equation:
+    return lambda b, i=None: sign * b.component(name)[i]
+
+
+def _linked(name: str) -> Equation:
+    return lambda b, i=None: b.model().part[0].component(name)[i]
+
+
+def _weighted(name: str) -> Equation:
+    return lambda b: dot(b.component(f"{name}_weight"), b.component(name))

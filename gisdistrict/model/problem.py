@@ -1,0 +1,106 @@
+"""The whole model of a district, and its form as a `Problem` for the engine."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..program import Array, Problem
+from .building import Building
+from .compiler import Compiled
+from .district import MEASURES, Hub
+from .grouping import features_of, mean_building
+from .setting import ACCOUNTS, SCALARS, Setting
+
+NETWORK_HEAT_OF_GAS = 0.8
+
+
+def measure_of(objective: str) -> str:
+    return "gwp_kg" if objective == "gwp" else objective
+
+
+@dataclass(frozen=True)
+class Model:
+    """The district's block with its buildings."""
+
+    hub: Hub
+
+    @property
+    def setting(self) -> Setting:
+        return self.hub.setting
+
+    @property
+    def buildings(self) -> Sequence[Building]:
+        return self.hub.buildings
+
+    @cached_property
+    def compiled(self) -> Compiled:
+        return Compiled(self.hub.statement())
+
+    @property
+    def shared_rows(self) -> int:
+        return len(self.setting.shared) * self.setting.timeline.steps + len(SCALARS)
+
+    def rows(self, name: str) -> slice:
+        """The linking rows of a shared carrier, or the one of a scalar."""
+        shared, steps = self.setting.shared, self.setting.timeline.steps
+        if name in shared:
+            return slice(shared.index(name) * steps, (shared.index(name) + 1) * steps)
+        start = len(shared) * steps + SCALARS.index(name)
+        return slice(start, start + 1)
+
+    def measure(self, name: str) -> Array:
+        """One of `MEASURES`, as coefficients of the hub's variables."""
+        return np.sum([self.compiled.total(account) for account in MEASURES[name]], axis=0)
+
+    def with_limit(self, name: str, value: float) -> "Model":
+        scenario = self.hub.scenario
+        limits = scenario.limits.model_copy(update={name: value})
+        return Model(replace(self.hub, scenario=scenario.model_copy(update={"limits": limits})))
+
+    def problem(self, measure: str) -> Problem:
+        """Minimise one of `MEASURES`."""
+        floor = np.full(self.shared_rows + self.setting.own_rows * len(self.buildings), -np.inf)
+        for name in SCALARS:
+            floor[self.rows(name)] = -np.inf if name == "opex" and self._pays_to_burn() else 0.0
+        return Problem(
+            blocks=self.buildings,
+            hub=self.compiled.program(),
+            shared=self.shared_rows,
+            own=self.setting.own_rows,
+            floor=floor,
+            cost=self.measure(measure),
+            violation=self.compiled.total("violation"),
+            scale=self.hub.usual[measure],
+            seeds=[self.tariff_prices(measure, NETWORK_HEAT_OF_GAS)],
+            features=features_of(self.buildings),
+            sizes=np.array([today.totex for today in self.hub.today]),
+            merge=lambda members: mean_building([self.buildings[index] for index in members]),
+            switches_interact=self.hub.routes is not None,
+        )
+
+    def account_prices(self, measure: str) -> Array:
+        """Prices of the shared rows at which a building minimises its own accounts."""
+        prices = np.zeros(self.shared_rows)
+        for account in ACCOUNTS:
+            prices[self.rows(account)] = account in MEASURES[measure]
+        return prices
+
+    def tariff_prices(self, measure: str, heat_of_gas: float) -> Array:
+        """A first guess: the import tariffs, with electricity nearer its export price as the sun gets stronger."""
+        prices, timeline = self.account_prices(measure), self.setting.timeline
+        figure = "gwp_kg" if measure == "gwp_kg" else "price"
+        weight_h = timeline.weight_h * (1e-3 if measure == "capex" else 1.0)
+        sun = np.clip(4 * timeline.pv_kw_per_kwp, 0, 1)
+        for carrier in self.setting.shared:
+            tariff = self.setting.tariffs["gas" if carrier == "heat" else carrier]
+            bought, sold = getattr(tariff, f"import_{figure}"), getattr(tariff, f"export_{figure}")
+            price = bought + (sold - bought) * sun if carrier == "electricity" else bought
+            prices[self.rows(carrier)] = weight_h * price * (heat_of_gas if carrier == "heat" else 1.0)
+        if self.setting.network:
+            prices[self.rows("loss_kw")] = prices[self.rows("heat")].sum()
+        return prices
+
+    def _pays_to_burn(self) -> bool:
+        return any((tariff.import_price < 0).any() for tariff in self.setting.tariffs.values())

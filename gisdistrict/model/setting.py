@@ -1,0 +1,78 @@
+"""What all buildings and the district share: the scenario with its catalogues and tariffs resolved."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..catalogue import Catalogue, GridStep, Network, Unit
+from ..demand.records import Demand, Timeline
+from ..gis.district import District
+from ..scenario import Comfort, Economics, Scenario
+from .grid import NETWORKED
+from .heat_network import PipeSize, pipe_sizes, surrogate_length_m
+from .trade import Tariff, tariffs_of
+
+ACCOUNTS = ("capex", "opex", "gwp_kg")
+SCALARS = (*ACCOUNTS, "renovated_m2", "loss_kw")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setting:
+    """`units` are the enabled ones that can get their input. `shared` are the carriers balanced over the district.
+
+    `pipe_length_m` is the surrogate's, and None where pipes are routed. `on_sale` names the enabled carriers.
+    """
+
+    timeline: Timeline
+    economics: Economics
+    comfort: Comfort
+    remaining_years: float
+    reinforce: bool
+    units: tuple[Unit, ...]
+    tariffs: Mapping[str, Tariff]
+    on_sale: tuple[str, ...]
+    shared: tuple[str, ...]
+    grid_steps: tuple[GridStep, ...]
+    network: Network | None
+    pipe_sizes: tuple[PipeSize, ...]
+    shape_factor: float
+    pipe_length_m: float | None
+
+    def units_at(self, scale: str) -> list[Unit]:
+        return [unit for unit in self.units if unit.scale == scale]
+
+    @property
+    def own_rows(self) -> int:
+        """Linking rows per building: whether it is connected and, for routed pipes, its peak."""
+        return 0 if self.network is None else 1 + (self.pipe_length_m is None)
+
+
+def setting_of(district: District, demand: Demand, scenario: Scenario, catalogue: Catalogue) -> Setting:
+    economics, choice = scenario.economics, scenario.heat_network
+    network = None if choice.kind == "none" else catalogue.networks[choice.kind]
+    tariffs = tariffs_of(catalogue.carriers, demand, economics)
+    on_sale = tuple(name for name, carrier in catalogue.carriers.items() if carrier.enabled)
+    enabled = [unit for unit in catalogue.units.values() if unit.enabled]
+    obtainable = {None, "electricity", *(tariffs[name].feeds for name in on_sale)}
+    for unit in enabled:
+        if unit.kind == "converter":
+            obtainable |= {unit.output, unit.input} if unit.reverse_efficiency else {unit.output}
+    units = tuple(unit for unit in enabled if unit.input in obtainable)
+    drawn = {"electricity", *(unit.input for unit in units if unit.scale == "building")}
+    shape_factor = choice.shape_factor or district.shape_factor
+    length_m = surrogate_length_m(shape_factor, len(demand.buildings), district.area_m2)
+    return Setting(
+        timeline=demand.timeline,
+        economics=economics,
+        comfort=scenario.comfort,
+        remaining_years=scenario.existing.remaining_years,
+        reinforce=scenario.grid.reinforce,
+        units=units,
+        tariffs=tariffs,
+        on_sale=on_sale,
+        shared=(*(carrier for carrier in NETWORKED if carrier in drawn), *(("heat",) if network else ())),
+        grid_steps=tuple(catalogue.grid_steps.values()),
+        network=network,
+        pipe_sizes=pipe_sizes(network, catalogue.pipes.values(), economics, demand.timeline.ground_c) if network else (),
+        shape_factor=shape_factor,
+        pipe_length_m=None if network and choice.layout == "routed" else length_m,
+    )

@@ -1,0 +1,50 @@
+"""What a unit needs to know of the place where it stands."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..catalogue import Network
+from ..demand.records import Timeline
+from ..program import Array
+from ..scenario import Economics
+
+HOT_WATER_C = 55.0
+COLD_WATER_C = 10.0
+COOLING_SUPPLY_C = 16.0
+COOLING_RETURN_C = 20.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    """A building, or the district's plant.
+
+    `sinks_c` gives the temperature of each heat balance that units may feed: `space_heat` and `hot_water` in a
+    building, the network's `heat` at the plant. `largest_kw` and `storable_kwh` bound sizes, by carrier or level.
+    `period_kwh` is the most heat, or cooling, that one unit may deliver in each typical day and design step.
+    `standing_kw` is the size of a unit that stands already, and has `remaining_years` to live.
+    """
+
+    timeline: Timeline
+    economics: Economics
+    network: Network | None
+    sinks_c: Mapping[str, Array]
+    largest_kw: Mapping[str, float]
+    storable_kwh: Mapping[str, float]
+    returns_c: Mapping[str, Array] = field(default_factory=dict)
+    period_kwh: Mapping[str, Array] = field(default_factory=dict)
+    roof_m2: float = 0.0
+    standing_kw: Mapping[str, float] = field(default_factory=dict)
+    remaining_years: float = 0.0
+    forbidden: frozenset[str] = frozenset()
+    required: str | None = None
+
+    @property
+    def is_plant(self) -> bool:
+        return "space_heat" not in self.sinks_c
+
+
+def outside_design_steps(steps: int) -> Array:
+    """An upper bound that keeps a store idle in the design steps."""
+    return np.append(np.full(steps - 2, np.inf), [0.0, 0.0])

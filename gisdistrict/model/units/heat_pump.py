@@ -1,0 +1,72 @@
+"""Heat pumps and chillers.
+
+    heating COP = efficiency T_hot / lift        cooling COP = efficiency T_cold / lift
+    lift = max(T_hot - T_cold, 15 K)             electricity = output / COP,    output <= size
+
+A unit on the network takes from it the heat that it delivers less its electricity, or gives it the cooling plus its
+electricity.
+"""
+
+import numpy as np
+
+from ...catalogue import Unit
+from ...program import Array
+from ..site import COOLING_SUPPLY_C, Site
+from ..statement import Number, Statement
+from .common import deliver_cooling, deliver_heat, delivered, sized
+
+KELVIN = 273.15
+LEAST_LIFT_K = 15.0
+BRINE_APPROACH_K = 5.0
+CONDENSER_APPROACH_K = 10.0
+
+
+def heating_cop(unit: Unit, site: Site, sink_c: Array) -> Array:
+    source_c = _other_side_c(unit, site) - (BRINE_APPROACH_K if unit.ambient == "ground" else 0.0)
+    return np.maximum(unit.efficiency * (sink_c + KELVIN) / np.maximum(sink_c - source_c, LEAST_LIFT_K), 1.0)
+
+
+def cooling_cop(unit: Unit, site: Site) -> Array:
+    cold_c = site.network.return_c if site.is_plant and site.network else COOLING_SUPPLY_C
+    hot_c = _other_side_c(unit, site) + (0.0 if unit.ambient == "network" else CONDENSER_APPROACH_K)
+    lift = np.maximum(hot_c - cold_c, LEAST_LIFT_K)
+    return np.full(site.timeline.steps, unit.efficiency * (cold_c + KELVIN)) / lift
+
+
+def _other_side_c(unit: Unit, site: Site) -> Number:
+    if unit.ambient == "network":
+        assert site.network is not None
+        return site.network.return_c if unit.output == "heat" else site.network.supply_c
+    return {"air": site.timeline.temperature_c, "ground": site.timeline.ground_c}.get(unit.ambient or "", unit.ambient_c)
+
+
+def usable(unit: Unit, site: Site) -> bool:
+    network = site.network
+    if unit.output == "cooling":
+        if site.is_plant:
+            return network is not None and not network.insulated
+        rejects = unit.ambient != "network" or (network is not None and network.supply_c <= unit.supply_c)
+        return "cooling" in site.period_kwh and rejects
+    if unit.ambient == "network":
+        return network is not None and any((sink >= network.supply_c).any() for sink in site.sinks_c.values())
+    return any((sink <= unit.supply_c).any() for sink in site.sinks_c.values())
+
+
+def add(statement: Statement, unit: Unit, site: Site) -> None:
+    part = sized(statement, unit, site, site.largest_kw[unit.output])
+    if unit.output == "cooling":
+        levels: tuple[str, ...] = ("cooling",)
+        deliver_cooling(part, site)
+        part.param(cooling_power=1 / cooling_cop(unit, site))
+    else:
+        levels = deliver_heat(part, site, unit.supply_c)
+        part.param(**{f"{level}_power": 1 / heating_cop(unit, site, site.sinks_c[level]) for level in levels})
+    part.flow("electricity", lambda b, t: -delivered(b, levels, t, "power"))
+    part.hourly("capacity", lambda b, t: delivered(b, levels, t) <= b.size)
+
+    if unit.ambient == "network" and unit.output == "cooling":
+        part.flow("given_kw", lambda b, t: b.cooling[t] + delivered(b, levels, t, "power"))
+        part.flow("heat", lambda b, t: b.cooling[t] + delivered(b, levels, t, "power"))
+    elif unit.ambient == "network":
+        part.flow("served_kw", lambda b, t: delivered(b, levels, t))
+        part.flow("heat", lambda b, t: delivered(b, levels, t, "power") - delivered(b, levels, t))

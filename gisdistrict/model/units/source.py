@@ -1,0 +1,26 @@
+"""Waste heat, or a lake, on an exchanger at the plant.
+
+It feeds the network if it is at least as warm as the warm pipe, and cools it if it is no warmer than the cold pipe.
+Either flow is at most the size.
+"""
+
+from ...catalogue import Unit
+from ..site import Site
+from ..statement import Statement
+from .common import deliver_cooling, deliver_heat, sized
+
+
+def usable(unit: Unit, site: Site) -> bool:
+    return site.network is not None and not site.network.return_c < unit.supply_c < site.network.supply_c
+
+
+def add(statement: Statement, unit: Unit, site: Site) -> None:
+    assert site.network is not None
+    if unit.supply_c >= site.network.supply_c:
+        part = sized(statement, unit, site, site.largest_kw["heat"])
+        deliver_heat(part, site, unit.supply_c)
+        part.hourly("capacity", lambda b, t: b.heat[t] <= b.size)
+    else:
+        part = sized(statement, unit, site, site.largest_kw["cooling"])
+        deliver_cooling(part, site)
+        part.hourly("capacity", lambda b, t: b.cooling[t] <= b.size)

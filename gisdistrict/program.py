@@ -1,0 +1,76 @@
+"""Linear programs as matrices: what the model hands to the engine."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csc_array
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int32]
+
+
+@dataclass(frozen=True)
+class Program:
+    """`row_lower <= matrix x <= row_upper` and `lower <= x <= upper`, with `x[integers]` binary.
+
+    Column 0 is fixed to 1 and carries every constant, so each row bound is zero or infinite. `links x` is what the
+    program puts into the linking rows. `urgency` ranks the integers for branching, highest first. Those of negative
+    urgency are steps of size, which follow from the others.
+    """
+
+    matrix: csc_array
+    row_lower: Array
+    row_upper: Array
+    lower: Array
+    upper: Array
+    integers: Indices
+    urgency: Array
+    links: csc_array
+
+
+class Block(Protocol):
+    """A subproblem: exactly one of its variants holds. All have the same shape. It has no cost but through its links.
+
+    Its links are the shared rows, then its own. The first of its own is its switch, which equals its first integer.
+    A block is sent to the workers, so it is small and builds its programs on demand.
+    """
+
+    @property
+    def variants(self) -> Sequence[int]: ...
+
+    def program(self, variant: int) -> Program: ...
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Blocks, and a hub that sees only the sum of their links: `hub.links z = sum of block.links x`.
+
+    The linking rows are `shared` rows, then `own` rows for each block in turn. Each is one variable of the hub, and
+    no lower than `floor`. `cost` is the objective and `violation` sums the hub's slacks, both on the hub's variables;
+    `scale` is the objective's usual size.
+
+    `seeds` are guesses at the prices of the shared rows. `features` places similar blocks near each other, and `merge`
+    makes the mean of some blocks. With `switches_interact`, the hub may want a block's switch in the position that
+    the block itself likes far less.
+    """
+
+    blocks: Sequence[Block]
+    hub: Program
+    shared: int
+    own: int
+    floor: Array
+    cost: Array
+    violation: Array
+    scale: float
+    seeds: Sequence[Array]
+    features: Array
+    sizes: Array
+    merge: Callable[[Sequence[int]], Block]
+    switches_interact: bool = False
+
+    @property
+    def rows(self) -> int:
+        return self.shared + self.own * len(self.blocks)
