@@ -69,6 +69,22 @@ def to_toml(scenario: Scenario, full: bool = False) -> str:
     return tomli_w.dumps(scenario.model_dump(mode="json", exclude_none=True, exclude_defaults=not full))
 
 
+def read_values(scenario: Scenario, key: str, text: str) -> tuple[str, tuple[float, ...]]:
+    """A numeric setting's key as the schema spells it, and its values from a list between commas or semicolons."""
+    if ";" not in text and re.search(r"(^|,)\s*0,\d+,\s*0,\d|,0\d", text):
+        raise InputError(f"{key}: the commas in '{text}' are ambiguous. Write 0.1,0.25 or 0,1;0,25.")
+    path = tuple(map(_word, key.split(".")))
+    values = []
+    for item in text.split(";" if ";" in text else ","):
+        value: Any = with_settings(scenario, {key: item}).model_dump()
+        for part in path:
+            value = value[part] if isinstance(value, dict) else None
+        if not isinstance(value, int | float) or isinstance(value, bool):
+            raise InputError(f"{key}: only numbers can be varied, not '{item}'. Plan each variant, then compare them.")
+        values.append(value)
+    return ".".join(path), tuple(dict.fromkeys(values))
+
+
 def _split(setting: str) -> tuple[str, str]:
     key, sign, value = setting.partition("=")
     if not sign or not key.strip():

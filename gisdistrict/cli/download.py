@@ -1,0 +1,41 @@
+"""The one command that uses the internet."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from .display import say
+from .options import Crs, Layer
+
+
+def weather(
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write. It must not exist yet.")],
+    buildings: Annotated[
+        Path | None, typer.Argument(help="Footprints, whose position is used.", show_default=False)
+    ] = None,
+    at: Annotated[str | None, typer.Option(metavar="LON,LAT", help="A position in place of footprints.")] = None,
+    layer: Layer = None,
+    crs: Crs = None,
+    url: Annotated[str | None, typer.Option(metavar="URL", help="Another address of the PVGIS service.")] = None,
+) -> None:
+    """Download a typical year of weather from PVGIS. Only the position is sent."""
+    from ..demand import download_pvgis
+    from ..gis import Inputs, read_district
+
+    if out.exists():
+        raise InputError(f"{out} exists already. Choose another name for --out, or delete the file first.")
+    if buildings is not None and at is None:
+        district = read_district(Inputs(buildings=buildings, layer=layer, crs=crs))
+        longitude, latitude = district.longitude, district.latitude
+    elif at is not None and buildings is None:
+        try:
+            longitude, latitude = map(float, at.split(","))
+        except ValueError:
+            raise InputError(f"--at {at}: give longitude and latitude in degrees, such as 7.36,46.23.") from None
+    else:
+        raise InputError("Give either a footprint file or --at LON,LAT.")
+    say(f"Asking PVGIS for longitude {longitude:.3f}, latitude {latitude:.3f}")
+    path = download_pvgis(latitude, longitude, out, url) if url else download_pvgis(latitude, longitude, out)
+    say(f"Saved {path}. Give it to --weather.", stderr=False)

@@ -1,0 +1,38 @@
+"""The commands that read saved plans."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .display import say
+
+
+def check(
+    folder: Annotated[Path, typer.Argument(help="A plan, a front or a sweep.", show_default=False)],
+) -> None:
+    """Audit a saved plan from its files alone. Exits with 1 on a violation."""
+    from ..results.audit import audit_folder
+    from ..results.wording import counted
+
+    violations = audit_folder(folder)
+    for violation in violations:
+        say(str(violation), stderr=False)
+    if violations:
+        say(f"{folder} fails the audit: {counted(len(violations), 'violation')}.", "red", stderr=False)
+        raise typer.Exit(1)
+    say(f"{folder} passes the audit: balances, limits, costs and emissions all hold.", "green", stderr=False)
+
+
+def compare(
+    folders: Annotated[list[Path], typer.Argument(help="Two or more plan folders.", show_default=False)],
+    every: Annotated[bool, typer.Option("--all", help="List every building that differs, not the first 30.")] = False,
+) -> None:
+    """List what differs between plans: totals, settings and buildings."""
+    from ..results import load_plan
+    from .summaries import show_comparison
+
+    names = [folder.resolve().name for folder in folders]
+    if len(set(names)) < len(names):
+        names = [str(folder) for folder in folders]
+    show_comparison([load_plan(folder) for folder in folders], names, None if every else 30)
