@@ -102,7 +102,8 @@ def read_text(path: str | Path) -> str:
 def read_table(path: str | Path) -> pd.DataFrame:
     """A CSV, XLSX or DBF file as trimmed text cells, without title rows, empty rows or empty nameless columns.
 
-    The index is the row's number in the file. `attrs["decimal"]` is the decimal mark, where the table shows it.
+    The index is the row's number in the file. `attrs["decimal"]` is the decimal mark where the table shows it, and
+    "?" where semicolons suggest that a point may group thousands.
     """
     file = check_file(path)
     with file.open("rb") as stream:
@@ -111,10 +112,10 @@ def read_table(path: str | Path) -> pd.DataFrame:
         raise InputError(f"{file.name} is in a spreadsheet format that cannot be read. Save it as .xlsx or .csv.")
     if file.suffix.lower() == ".dbf":
         return _dbf_table(file)
-    workbook = magic == b"PK\x03\x04"
-    table = _frame(_sheet_rows(file) if workbook else _csv_rows(file), file.name)
+    rows, delimiter = (_sheet_rows(file), "") if magic == b"PK\x03\x04" else _csv_rows(file)
+    table = _frame(rows, file.name)
     sample = _tidy(pd.Series(table.head(2000).to_numpy().ravel(), dtype=str))
-    table.attrs["decimal"] = _decimal_mark(sample[sample.str.len() < 30])
+    table.attrs["decimal"] = _decimal_mark(sample[sample.str.len() < 30]) or ("?" if delimiter == ";" else "")
     return table
 
 
@@ -125,11 +126,11 @@ def numbers(series: pd.Series, where: str, *, strict: bool = True) -> pd.Series:
     text = _tidy(series.astype(object).where(series.notna(), "").astype(str))
     mark = _decimal_mark(text) or series.attrs.get("decimal", "")
     either = text.str.fullmatch(_EITHER)
-    doubtful = text[either & text.str.contains(",")]
-    if not mark and len(doubtful):
+    doubtful = text[either & (text.str.contains(",") | (mark == "?"))]
+    if mark in ("", "?") and len(doubtful):
         value = doubtful.iloc[0]
         raise InputError(
-            f"{where}: '{value}' could mean {value.replace(',', '')} or {value.replace(',', '.')}. "
+            f"{where}: '{value}' could mean {value[:-4]}{value[-3:]} or {value[:-4]}.{value[-3:]}. "
             "Write numbers with a decimal point and no thousands separator."
         )
     comma = (text.str.fullmatch(_COMMA_DECIMAL) & ~either) | (either & (mark == ","))
@@ -186,7 +187,7 @@ def _decimal_mark(text: pd.Series) -> str:
     return "" if comma == point else "," if comma else "."
 
 
-def _csv_rows(file: Path) -> list[list[str]]:
+def _csv_rows(file: Path) -> tuple[list[list[str]], str]:
     text = read_text(file)
     if "\x00" in text:
         raise InputError(f"{file.name} is not a text table. Save it as .csv or .xlsx.")
@@ -203,7 +204,7 @@ def _csv_rows(file: Path) -> list[list[str]]:
         delimiter = max(";\t|,", key=fit)
     check_rows(text.count("\n") - 1, file.name)
     try:
-        return list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
+        return list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)), delimiter
     except csv.Error as error:
         raise InputError(f"{file.name} is not a readable table ({error}). Save it again as CSV.") from error
 

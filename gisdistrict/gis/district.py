@@ -22,14 +22,23 @@ HEATING_SYSTEMS = (
     "gas_boiler", "oil_boiler", "wood_boiler", "air_heat_pump", "ground_heat_pump", "electric_heater",
     "network_exchanger",
 )  # fmt: skip
+FIELDS = (
+    "id", "use", "year", "floors", "height", "floor_area", "space_heat", "heating",
+    "hot_water", "electricity", "solar_roof",
+)  # fmt: skip
+SOURCED = ("use", "year", "floors", "height", "floor_area")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
     """The planner's files, and how to read them.
 
-    `columns` maps a field to the file's column. `ids` keeps only those buildings; the others still share walls with
-    them. `edits` maps a building's id to field values that replace the file's.
+    `columns` maps a field to the file's column, or to "" for none. `ids` keeps only those buildings; the others still
+    share walls with them. `edits` maps a building's id to field values that replace the file's.
+
+    `join_key` is `COLUMN` or `BUILDINGS_COLUMN=TABLE_COLUMN`. `feet` declares heights to be in feet and areas in
+    square feet. `snap_m` is the widest gap in the streets that is closed. `schemas` are tables of further column names
+    or values to recognise.
     """
 
     buildings: str | Path
@@ -43,6 +52,11 @@ class Inputs:
     columns: Mapping[str, str] = field(default_factory=dict)
     ids: tuple[str, ...] | None = None
     edits: Mapping[str, Mapping[str, str | float]] = field(default_factory=dict)
+    join_key: str | None = None
+    streets_layer: str | None = None
+    feet: bool = False
+    snap_m: float = 2.0
+    schemas: tuple[str | Path, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -95,6 +109,12 @@ class District:
     columns: Mapping[str, str]
     skipped: tuple[Skipped, ...]
     notes: tuple[Note, ...]
+
+    @property
+    def assumed_share(self) -> dict[str, float]:
+        """For each of `SOURCED`, the share of the heated floor area whose value is assumed."""
+        area = self.buildings["floor_area_m2"]
+        return {name: float(area[self.buildings[f"{name}_source"] == "assumed"].sum() / area.sum()) for name in SOURCED}
 
 
 @dataclass(frozen=True)

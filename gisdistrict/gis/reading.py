@@ -1,100 +1,133 @@
 """From the planner's files to a District."""
 
+from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
-import networkx as nx
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
-from pyproj import CRS
 
-from ..errors import InputError
-from ..tables import check_file, read_table
-from .district import District, Inputs
+from ..errors import InputError, Note
+from .assumptions import complete
+from .attributes import Attributes, apply_edits, read_attributes, share_totals
+from .coordinates import LONLAT, move
+from .district import UNHEATED, District, Inputs, Skipped
+from .features import Features, read_features
+from .footprints import drop_outlines, drop_overlaps, make_footprints, shared_walls
+from .log import Log, counted, listed
+from .plausibility import check_buildings
 from .routes import shape_factor
-from .topology import build_topology, straight_pieces
+from .schemas import Schemas
+from .streets import connect, read_streets
+from .topology import STREET_REACH_M, build_topology
 
-FIELDS = ("id", "use", "year", "floors", "height", "floor_area", "space_heat", "heating")
-
-
-def list_layers(path: str | Path) -> list[str]:
-    return [name for name, _ in pyogrio.list_layers(check_file(path))]
+REMOTE_M = 500.0
 
 
 def read_district(inputs: Inputs) -> District:
-    path = check_file(inputs.buildings)
-    if path.suffix == ".csv":
-        table = read_table(path)
-        if not inputs.crs:
-            raise InputError("Give --crs.")
-        g = gpd.GeoDataFrame(
-            table.drop(columns="geometry"), geometry=gpd.GeoSeries.from_wkt(table["geometry"]), crs=inputs.crs
-        )
+    """Read, mend and complete the planner's files. All that is assumed or left out is in `notes` and `skipped`."""
+    schemas, log = Schemas(inputs.schemas), Log()
+    features = read_features(inputs, schemas, log)
+    filtered = set(log.skipped)
+    everything, used = _buildings(features, inputs, schemas, log)
+    buildings = _chosen(everything, inputs, features.file, log)
+    heated = buildings[buildings["heated"]]
+    check_buildings(heated, used, log)
+    outline = features.boundary or shapely.convex_hull(shapely.geometrycollections(buildings.geometry.to_numpy()))
+    footprints = heated.geometry.to_numpy()
+    lines, pieces = np.array([], object), np.zeros((0, 2, 2))
+    if inputs.streets:
+        lines = read_streets(inputs, [features.input_crs], features.crs, outline, schemas, log)
+        pieces = connect(lines, footprints, inputs.snap_m, features.crs, log)
+    topology = build_topology(list(heated.index), footprints, pieces)
+    line_m = pd.Series(topology.line_length_m, heated.index)
+    if inputs.streets:
+        message = f"Buildings more than {STREET_REACH_M:.0f} m from a street are linked through their neighbours"
+        log.about(pd.Series(topology.off_street, heated.index), message)
     else:
-        g = gpd.read_file(path, layer=inputs.layer)
-    input_crs = g.crs
-    x0, y0, x1, y1 = g.to_crs(4326).total_bounds
-    lon, lat = (x0 + x1) / 2, (y0 + y1) / 2
-    crs = CRS(f"+proj=tmerc +lat_0={lat:.2f} +lon_0={lon:.2f} +datum=WGS84 +units=m")
-    g = g.to_crs(crs)
-
-    def col(names, default):
-        for n in names:
-            if n in g:
-                return pd.to_numeric(g[n].astype(str).str.extract(r"(\d+\.?\d*)")[0]).fillna(default)
-        return pd.Series(default, g.index, dtype=float)
-
-    key = next((c for c in ("id", "full_id", "egid") if c in g and g[c].notna().all()), None)
-    g["id"] = g[key].astype(str) if key else [f"b{i}" for i in range(len(g))]
-    g = g.sort_values("id").reset_index(drop=True)
-    if inputs.ids:
-        g = g[g["id"].isin(inputs.ids)].reset_index(drop=True)
-    b = gpd.GeoDataFrame({"id": g["id"]}, geometry=g.geometry.force_2d().make_valid())
-    b["heated"] = b.area > 30
-    b["use"] = np.where(b.heated, np.where(b.area > 160, "multi_family", "single_family"), "unheated")
-    b["use_shares"] = [{u: 1.0} for u in b.use]
-    b["year"] = col(["year", "period"], 1965).astype(int)
-    b["floors"] = col(["floors", "count_floor"], 2.0)
-    b["height_m"] = 3 * b.floors
-    b["footprint_m2"] = b.area
-    b["floor_area_m2"] = col(["area_era_m2"], np.nan).fillna(b.area * b.floors) * b.heated
-    b["roof_m2"] = b["ground_m2"] = b.floor_area_m2 / b.floors
-    b["facade_m2"] = b.length * b.height_m
-    b["shared_wall_m2"] = 0.0
-    b["given_space_heat_kwh"] = col(["energy_heating_signature_kWh_y"], np.nan)
-    b["given_hot_water_kwh"] = b["given_electricity_kwh"] = b["given_solar_roof_m2"] = np.nan
-    b["heating"] = ""
-    for f in ("use", "year", "floors", "height", "floor_area"):
-        b[f + "_source"] = "assumed"
-    streets = gpd.read_file(inputs.streets).to_crs(crs).geometry if inputs.streets else gpd.GeoSeries([], crs=crs)
-    pieces = (
-        straight_pieces(np.array([shapely.union_all(streets.values, grid_size=0.01)]))
-        if len(streets)
-        else np.zeros((0, 2, 2))
-    )
-    h = b[b.heated]
-    top = build_topology(list(h["id"]), h.geometry.to_numpy(), pieces)
-    if not nx.is_connected(top.graph):
-        top = build_topology(list(h["id"]), h.geometry.to_numpy(), np.zeros((0, 2, 2)))
-    b["line_length_m"] = pd.Series(top.line_length_m, h.index).reindex(b.index).fillna(0.0)
-    outline = b.union_all().convex_hull
-    return District(
-        name=path.stem,
-        buildings=b,
-        attributes=pd.DataFrame(g.drop(columns="geometry")),
-        input_crs=input_crs,
-        streets=streets,
+        log.say("No streets are given, so pipes and lines run straight between neighbours.")
+    log.about(line_m > REMOTE_M, f"Some buildings lie over {REMOTE_M:.0f} m from the rest; --boundary leaves them out")
+    buildings["line_length_m"] = line_m.reindex(buildings.index, fill_value=0.0)
+    if faulty := sorted(name for name in log.skipped.keys() - filtered if name not in everything.index):
+        log.say(f"Not taken for buildings: {counted(faulty, 'feature')}. Each is listed with its reason.")
+    longitude, latitude = move(shapely.get_coordinates(outline.centroid), features.crs, LONLAT)[0].tolist()
+    district = District(
+        name=Path(inputs.buildings).stem,
+        buildings=buildings.rename_axis("id").reset_index(),
+        attributes=features.table.loc[buildings.index].reset_index(drop=True),
+        input_crs=features.input_crs,
+        streets=gpd.GeoSeries(lines, crs=features.crs),
         outline=outline,
         area_m2=outline.area,
-        shape_factor=shape_factor(top.graph, outline.area),
-        longitude=lon,
-        latitude=lat,
-        graph=top.graph,
-        features=len(g),
-        layer=path.stem,
-        columns={},
-        skipped=(),
-        notes=(),
+        shape_factor=shape_factor(topology.graph, outline.area),
+        longitude=longitude,
+        latitude=latitude,
+        graph=topology.graph,
+        features=features.count,
+        layer=features.layer,
+        columns=used,
+        skipped=tuple(Skipped(*item) for item in sorted(log.skipped.items())),
+        notes=log.notes_on(set(buildings.index)),
     )
+    return replace(district, notes=(*district.notes, *_assumed(district)))
+
+
+def _buildings(
+    features: Features, inputs: Inputs, schemas: Schemas, log: Log
+) -> tuple[gpd.GeoDataFrame, dict[str, str]]:
+    """All buildings by id, the district's neighbours included, and the column that supplied each field."""
+    own = Log(log.notes)
+    footprints = make_footprints(features.shapes, own)
+    attributes = read_attributes(features, inputs.feet, schemas, own)
+    footprints = footprints[~footprints.index.isin(list(own.skipped))]
+    given = attributes.given.loc[footprints.index]
+    facts = given[["year", "floors", "height", "floor_area", "space_heat"]].notna().any(axis=1)
+    described = facts | given["shares"].map(bool).astype(bool)
+    footprints = drop_outlines(footprints, described, given["untagged"], own)
+    given = given.loc[footprints.index]
+    cold = given["shares"].map(lambda shares: set(shares) == {UNHEATED}).astype(bool) | (given["space_heat"] == 0)
+    rank = 8 * features.unwanted[given.index] + 4 * given["untagged"] + 2 * cold + ~described[given.index]
+    footprints = drop_overlaps(footprints, rank, (3 * given["floors"]).fillna(given["height"]), own).sort_index()
+    for name, reason in own.skipped.items():
+        log.skip([name], reason)
+    if footprints.empty:
+        raise _nothing(features.file, log)
+    shapes = footprints.to_numpy()
+    attributes = Attributes(given.loc[footprints.index].copy(), attributes.used)
+    share_totals(attributes, features, pd.Series(shapely.area(shapes), footprints.index), log)
+    apply_edits(attributes.given, {name: edit for name, edit in inputs.edits.items() if name not in log.skipped})
+    table = complete(attributes.given, shapes, shared_walls(shapes), log)
+    return gpd.GeoDataFrame(table, geometry=shapes, crs=features.crs), attributes.used
+
+
+def _chosen(buildings: gpd.GeoDataFrame, inputs: Inputs, file: str, log: Log) -> gpd.GeoDataFrame:
+    if inputs.ids is not None:
+        if unknown := sorted(set(inputs.ids) - set(buildings.index) - log.skipped.keys()):
+            raise InputError(f"{file} has no building {listed(unknown)}. Select the buildings again.")
+        log.skip(buildings.index.difference(list(inputs.ids)), "is not selected")
+    buildings = buildings[~buildings.index.isin(list(log.skipped))].copy()
+    if buildings.empty:
+        raise _nothing(file, log)
+    if not buildings["heated"].any():
+        raise InputError(
+            f"None of the {len(buildings):,} buildings from {file} is heated: all are sheds or garages by their use or "
+            f"size (the largest covers {buildings['footprint_m2'].max():,.0f} m²), or have a space heat of 0. "
+            "Check the CRS, and the columns with --column."
+        )
+    return buildings
+
+
+def _nothing(file: str, log: Log) -> InputError:
+    reason, count = Counter(log.skipped.values()).most_common(1)[0]
+    return InputError(
+        f"No building is left of {file}: of {len(log.skipped):,} features, {count:,} are skipped because each {reason}. "
+        "Give footprints as polygons, and check --layer and --crs."
+    )
+
+
+def _assumed(district: District) -> list[Note]:
+    shares = [f"{name.replace('_', ' ')} {share:.0%}" for name, share in district.assumed_share.items() if share > 0]
+    message = f"The file leaves values open, which are assumed. Share of the floor area concerned: {', '.join(shares)}."
+    return [Note(message)] if shares else []

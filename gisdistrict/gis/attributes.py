@@ -1,0 +1,234 @@
+"""What the file says about each feature, in our units and words."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..errors import InputError
+from .district import FIELDS, HEATING_SYSTEMS, UNHEATED, USES
+from .features import Features
+from .log import Log, choices, listed
+from .schemas import OUTBUILDING, SKIP, UNITS, UNKNOWN, Column, Schemas
+from .values import FIRST_YEAR, LAST_YEAR, each, filled, is_one_year, meanings, measures, use_shares, year_of
+
+# The range of each number, in metres, square metres and kWh a year. What lies outside is a placeholder or a slip.
+RANGES = {
+    "floors": (0.5, 170.0),
+    "height": (1.0, 830.0),
+    "floor_area": (2.0, 2e6),
+    "space_heat": (0.0, 1e9),
+    "hot_water": (0.0, 1e9),
+    "electricity": (1.0, 1e9),
+    "solar_roof": (0.0, 1e6),
+    "dwellings": (0.0, 5000.0),
+    "footprint": (1.0, 1e7),
+    "roof_level": (-400.0, 6000.0),
+    "ground_level": (-400.0, 6000.0),
+}
+TOTALS = ("floor_area", "space_heat", "hot_water", "electricity", "solar_roof")
+_IN_FEET = {"height": "ft", "floor_area": "ft2", "solar_roof": "ft2"}
+_NINES = (9999, 99999, 999999, 9999999, 99999999)
+_USE_SLOTS = (("use", "share"), ("use_2", "share_2"), ("use_3", "share_3"), ("use_4", "share_4"))
+
+
+@dataclass
+class Attributes:
+    """`given` has a row per feature: the numbers of `RANGES` and `year` (NaN if absent), `shares` (a dict, empty if
+    absent), `heating`, and the flags `period`, `height_derived`, `outbuilding` and `untagged`.
+    `used` gives the first column that supplied each field."""
+
+    given: pd.DataFrame
+    used: dict[str, str] = field(default_factory=dict)
+
+
+def read_attributes(features: Features, feet: bool, schemas: Schemas, log: Log) -> Attributes:
+    """Also logs as skipped the features whose attributes say that they are not buildings."""
+    reader = _Reader(features, feet, schemas, log)
+    given = pd.DataFrame({name: reader.number(name) for name in RANGES}, features.table.index)
+    derived = (given["roof_level"] - given["ground_level"]).fillna(features.solid_height_m)
+    given["height_derived"] = given["height"].isna() & derived.between(*RANGES["height"])
+    given["height"] = given["height"].mask(given["height_derived"], derived)
+    given["year"], given["period"] = reader.years()
+    given["shares"] = reader.uses()
+    given["heating"] = reader.heating()
+    given["outbuilding"] = False
+    for column in features.columns["kind"]:
+        text = reader.text(column)
+        kind = each(text, lambda cell, codes=column.codes: schemas.meaning("kind", codes, cell))  # type: ignore[misc]
+        reader.skip(column, kind == SKIP)
+        given["outbuilding"] |= kind == OUTBUILDING
+        given["shares"] = [{UNHEATED: 1.0} if k == UNHEATED else s for k, s in zip(kind, given["shares"], strict=True)]
+    tags = [reader.text(column) != "" for column in features.columns["building_tag"]]
+    given["untagged"] = ~tags[0] if tags else False
+    for column in features.columns["other_tag"]:
+        reader.skip(column, given["untagged"] & (reader.text(column) != ""))
+    if features.columns["id"]:
+        reader.used["id"] = features.columns["id"][0].name
+    return Attributes(given, {name: reader.used[name] for name in FIELDS if name in reader.used})
+
+
+def share_totals(attributes: Attributes, features: Features, footprint_m2: pd.Series, log: Log) -> None:
+    """Divide a total that several footprints repeat among them, so that it counts once."""
+    given = attributes.given
+    for name in TOTALS:
+        if (column := attributes.used.get(name)) in features.sharing:
+            group = features.sharing[str(column)][given.index]
+            size = footprint_m2 * given["floors"].fillna(given["height"] / 3).fillna(1.0)
+            share = (size / size.groupby(group).transform("sum")).where(group != "", 1.0)
+            given[name] *= share
+            log.about(
+                (share < 1) & (given[name] > 0), f"Footprints that repeat one record share its '{column}' by size"
+            )
+
+
+def apply_edits(given: pd.DataFrame, edits: Mapping[str, Mapping[str, str | float]]) -> None:
+    """Put the planner's own values in place of the file's. An empty value clears the file's."""
+    for name, changes in edits.items():
+        if name not in given.index:
+            raise InputError(f"An edit names the building '{name}', which is not in the file. Remove that edit.")
+        # A new use or number of floors overrules what the file derived from the old one.
+        if "use" in changes and (changes["use"] == UNHEATED or given.at[name, "space_heat"] == 0):
+            given.loc[name, ["space_heat", "floor_area"]] = np.nan
+        for key, value in changes.items():
+            where = f"The edit of building {name}"
+            text = "" if pd.isna(value) else str(value).strip()
+            if key in ("use", "heating"):
+                allowed = (*USES, UNHEATED) if key == "use" else HEATING_SYSTEMS
+                if text and text not in allowed:
+                    raise InputError(f"{where}: '{text}' is no {key}. {choices(text, allowed)}")
+                given.at[name, "shares" if key == "use" else key] = (
+                    ({text: 1.0} if text else {}) if key == "use" else text
+                )
+            elif key in FIELDS[1:]:
+                low, high = RANGES.get(key, (FIRST_YEAR, LAST_YEAR))
+                number = measures(pd.Series([text]), 1.0, "", where).iloc[0]
+                if text and not low <= number <= high:
+                    raise InputError(f"{where}: {key} must be a number from {low:g} to {high:g}, not '{text}'.")
+                given.at[name, key] = number
+                given.at[name, "period"] &= key != "year"
+                given.at[name, "height_derived"] &= key != "height"
+                if key == "space_heat" and number == 0:
+                    given.at[name, "shares"] = {UNHEATED: 1.0}
+            else:
+                raise InputError(f"{where}: there is no field '{key}'. {choices(key, FIELDS[1:])}")
+
+
+class _Reader:
+    """Reads a field from its columns in turn; a later column fills what the earlier ones leave empty."""
+
+    def __init__(self, features: Features, feet: bool, schemas: Schemas, log: Log) -> None:
+        self.features, self.feet, self.schemas, self.log = features, feet, schemas, log
+        self.index = features.table.index
+        self.used: dict[str, str] = {}
+
+    def text(self, column: Column) -> pd.Series:
+        return filled(self.features.table[column.name])
+
+    def skip(self, column: Column, chosen: pd.Series) -> None:
+        for name, cell in self.text(column)[chosen].items():
+            self.log.skip([str(name)], f"is not a building that stands above ground: its '{column.name}' is '{cell}'")
+
+    def report(self, name: str, column: Column, supplied: pd.Series, unread: pd.Series, advice: str = "") -> None:
+        if supplied.any():
+            self.used.setdefault(name, column.name)
+        if name in FIELDS and unread.any():
+            cells = listed((f"'{cell}'" for cell in sorted(set(self.text(column)[unread]))), 4)
+            what = name.replace("_", " ")
+            self.log.about(unread, f"In '{column.name}', {cells} cannot be read as {what} and is left out{advice}")
+
+    def number(self, name: str) -> pd.Series:
+        result = pd.Series(np.nan, self.index)
+        for column in self.features.columns[name]:
+            values = self.measure(column, self.factor(name, column))
+            values = values.where(values.between(*RANGES[name]) & ~values.isin(_NINES))
+            if name == "floors":
+                values = values.mask(values == 99)
+            if not (values > 0).any() and name in TOTALS:
+                values[:] = np.nan
+            open_rows = result.isna()
+            self.report(name, column, open_rows & values.notna(), open_rows & values.isna() & (self.text(column) != ""))
+            result = result.fillna(values)
+        return result
+
+    def measure(self, column: Column, factor: float) -> pd.Series:
+        where = f"{self.features.file}, column '{column.name}'"
+        cells, decimal = self.features.table[column.name], self.features.decimals[column.name]
+        values = measures(cells, factor, decimal, where)
+        return values if factor == 1 else values.mask(measures(cells, 1.0, decimal, where).isin((999, *_NINES)))
+
+    def factor(self, name: str, column: Column) -> float:
+        unit = column.unit or (_IN_FEET.get(name, "") if self.feet else "")
+        if unit == _IN_FEET.get(name) and not self.feet:
+            # A schema in feet is sometimes filled in metres, which its own footprint column gives away.
+            for stated in self.features.columns["footprint"]:
+                ratio = self.measure(stated, 1.0) / shapely.area(self.features.shapes.to_numpy())
+                if not stated.unit and ratio.between(0.7, 1.4).sum() > ratio.notna().sum() / 2:
+                    return 1.0
+            self.log.say(f"'{column.name}' is read in {'feet' if unit == 'ft' else 'square feet'}.")
+        return UNITS.get(unit, 1.0)
+
+    def years(self) -> tuple[pd.Series, pd.Series]:
+        years, period = pd.Series(np.nan, self.index), pd.Series(False, self.index)
+        for column in self.features.columns["year"]:
+            text = self.text(column)
+            text = each(text, lambda cell, codes=column.codes: self.schemas.meaning("year", codes, cell) or cell)  # type: ignore[misc]
+            values = each(text, year_of).astype(float)
+            supplied = years.isna() & values.notna()
+            self.report("year", column, supplied, years.isna() & values.isna() & (text != ""))
+            period |= supplied & ~each(text, is_one_year).astype(bool)
+            years = years.fillna(values)
+        return years, period
+
+    def parts(self, name: str, column: Column) -> pd.Series:
+        return each(self.text(column), lambda cell: meanings(cell, name, column.codes, self.schemas))
+
+    def slot(self, name: str, key: str) -> list[list[tuple[str | None, float | None]]]:
+        """The parts of the first column of `key` that says something of each feature."""
+        result: list[list[tuple[str | None, float | None]]] = [[] for _ in self.index]
+        unread = {}
+        for column in self.features.columns[key]:
+            parts = self.parts(name, column)
+            telling = np.array([any(means not in (None, UNKNOWN) for means, _ in cell) for cell in parts], bool)
+            supplied = telling & np.array([not cell for cell in result], bool)
+            result = [new if take else old for old, new, take in zip(result, parts, supplied, strict=True)]
+            strange = np.array([any(means is None for means, _ in cell) for cell in parts], bool)
+            if telling.any() or column is self.features.columns[key][0]:
+                unread[column] = strange, supplied
+        empty = np.array([not cell for cell in result], bool)
+        for column, (strange, supplied) in unread.items():
+            advice = "; --schema adds such values"
+            self.report(name, column, pd.Series(supplied), pd.Series(strange & (empty | supplied), self.index), advice)
+            skipped = [take and all(m == SKIP for m, _ in cell) for take, cell in zip(supplied, result, strict=True)]
+            self.skip(column, pd.Series(skipped, self.index, dtype=bool))
+        return result
+
+    def uses(self) -> list[dict[str, float]]:
+        columns = self.features.columns
+        rows: list[list[tuple[str | None, float | None]]] = [[] for _ in self.index]
+        for use, share in _USE_SLOTS:
+            stated = self.text(columns[share][0]) if columns[share] else pd.Series("", self.index)
+            for row, parts, weights in zip(rows, self.slot("use", use), each(stated, _weights), strict=True):
+                fits = len(weights) == len(parts)
+                row += [(means, weights[at] if fits else own) for at, (means, own) in enumerate(parts)]
+        open_rows = [not row for row in rows]
+        for column in columns["use_share"]:
+            means = self.schemas.meaning("use", column.codes, column.name)
+            for row, is_open, share in zip(rows, open_rows, self.measure(column, 1.0), strict=True):
+                if is_open and share > 0:
+                    row.append((means, share))
+                    self.used.setdefault("use", column.name)
+        return [use_shares([part for part in row if part[0] != SKIP]) for row in rows]
+
+    def heating(self) -> list[str]:
+        known = ([means for means, _ in parts if means in HEATING_SYSTEMS] for parts in self.slot("heating", "heating"))
+        return [str(systems[0]) if systems else "" for systems in known]
+
+
+def _weights(text: str) -> list[float]:
+    try:
+        return [float(part.strip(" %").replace(",", ".")) for part in text.split("/")]
+    except ValueError:
+        return []

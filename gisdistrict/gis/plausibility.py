@@ -1,0 +1,38 @@
+"""Warnings about figures that are read correctly and still cannot be right."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from .assumptions import storeys
+from .log import Log
+
+FEET_ADVICE = "If so, declare it with --feet"
+
+
+def check_buildings(buildings: pd.DataFrame, used: Mapping[str, str], log: Log) -> None:
+    """`buildings` are the heated ones, by id; `used` gives each field's column."""
+    given = {name: buildings[f"{name}_source"] == "given" for name in ("floors", "height", "floor_area")}
+    storey_m = (buildings["height_m"] / buildings["floors"])[given["floors"] & given["height"]]
+    excess = storey_m / storeys().loc[buildings["use"][storey_m.index], "max_storey_m"].to_numpy()
+    small = buildings[given["height"] & (buildings["footprint_m2"] < 250) & (buildings["shared_wall_m2"] == 0)]
+    if excess.median() > 1.7 if len(excess) else small["height_m"].median() > 17:
+        log.say(f"The heights in '{used.get('height')}' only make sense in feet. {FEET_ADVICE}.")
+    else:
+        log.about(excess > 2.5, "The height is far too great for the floors, as if it were in feet; the floors hold")
+        log.about(storey_m < 1.8, "The height is too small for the floors; check both")
+    sized = buildings[given["floor_area"]]
+    counted = given["floors"] | given["height"]
+    fill = sized["floor_area_m2"] / (sized["footprint_m2"] * sized["floors"].where(counted, 2.5))
+    if fill.median() > 4:
+        log.say(f"The floor areas in '{used.get('floor_area')}' only make sense in square feet. {FEET_ADVICE}.")
+    else:
+        log.about(
+            (fill > 2) & counted[fill.index], "The floor area is more than twice what the footprint and floors hold"
+        )
+        log.about(
+            sized["floor_area_m2"] < 0.1 * sized["footprint_m2"], "The floor area is under a tenth of the footprint"
+        )
+    intensity = buildings["given_space_heat_kwh"] / buildings["floor_area_m2"]
+    log.about(intensity < 5, "The given space heat is under 5 kWh per m². It must be kWh a year for the whole building")
+    log.about(intensity > 600, "The given space heat is over 600 kWh per m². Check it and the floor area")
