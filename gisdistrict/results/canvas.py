@@ -54,15 +54,15 @@ def say(axes: Axes, message: str, ink: Ink) -> None:
     )
 
 
-def legend(figure: Figure, entries: Sequence[tuple[Artist, str]], ink: Ink) -> None:
-    """A legend under the axes, in as many columns as fit."""
+def legend(figure: Figure, entries: Sequence[tuple[Artist, str]], ink: Ink, beside: bool = False) -> None:
+    """A legend beside the axes, or under them in as many columns as fit."""
     labels = [plain(label, 26, 2) for _, label in entries]
     longest = max(len(line) for label in labels for line in label.split("\n"))
-    columns = max(int(figure.get_figwidth() / (longest * CHARACTER_IN + 0.35)), 1)
+    columns = 1 if beside else max(int(figure.get_figwidth() / (longest * CHARACTER_IN + 0.35)), 1)
     figure.legend(
-        [handle for handle, _ in entries], labels, loc="outside lower center", ncols=columns, frameon=False,
+        [handle for handle, _ in entries], labels, loc="outside right center" if beside else "outside lower center", ncols=columns, frameon=False,
         fontsize=FONT_PT, labelcolor=ink.text, handlelength=1.2, handletextpad=0.5, columnspacing=1.0,
-        labelspacing=0.3, borderpad=0.1,
+        labelspacing=0.6 if beside else 0.3, borderpad=0.1,
     )  # fmt: skip
 
 

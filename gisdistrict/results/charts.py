@@ -61,7 +61,7 @@ def dispatch(
 def transformer_load(figure: Figure, plan: Plan, *, dark: bool = False) -> None:
     """The year's hours sorted by the flow through the transformer, against its capacity and the design peak."""
     ink, grid = palette.ink(dark), plan.summary.grid
-    axes = canvas.start(figure, "Transformer load, kW: bought up, sold down", ink)
+    axes = canvas.start(figure, "Transformer, kW: bought up, sold down", ink)
     load_kw, weight_h = flows.net_import_kw(plan), plan.steps["weight_h"].to_numpy(float)
     order = [step for step in np.argsort(-load_kw) if weight_h[step] > 0]
     edges = np.append(0, np.cumsum(weight_h[order]))

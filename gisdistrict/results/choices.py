@@ -41,3 +41,10 @@ def robustness(sweep: Sweep) -> pd.DataFrame:
     shares = shares.add_suffix("_kept").rename(columns={"choice_kept": "kept"})
     shares.loc[~sweep.base.buildings["heated"].to_numpy(bool)] = float("nan")
     return shares
+
+
+def assumed_figures(buildings: pd.DataFrame) -> pd.Series:
+    """How many of a building's use, age and size rest on an assumption. An area from assumed floors is assumed."""
+    area = buildings["floor_area_source"]
+    size = area.eq("assumed") | (area.ne("given") & buildings["floors_source"].eq("assumed"))
+    return buildings[["use_source", "year_source"]].eq("assumed").sum(axis=1) + size

@@ -80,7 +80,9 @@ def compare(plans: Sequence[Plan], names: Sequence[str] | None = None) -> Compar
     names = list(names or (f"Plan {number}" for number in range(1, len(plans) + 1)))
     names = [name if names.count(name) == 1 else f"{name} ({number})" for number, name in enumerate(names, 1)]
     named = dict(zip(names, plans, strict=True))
-    settings = {name: pd.Series(dict(_flat(plan.scenario.model_dump())), dtype=object) for name, plan in named.items()}
+    settings = {
+        name: pd.Series(dict(flat_settings(plan.scenario.model_dump())), dtype=object) for name, plan in named.items()
+    }
     decisions = {name: choices(plan).astype(object).stack() for name, plan in named.items()}
     return Comparison(
         totals=pd.DataFrame({name: totals(plan) for name, plan in named.items()}),
@@ -104,7 +106,7 @@ def front_table(front: Front) -> pd.DataFrame:
 def sweep_table(sweep: Sweep) -> pd.DataFrame:
     """A row for the base plan and for each variant, with the number of buildings that leave the base plan's choice."""
     plans = (sweep.base, *sweep.plans)
-    base_value = dict(_flat(sweep.base.scenario.model_dump())).get(sweep.key)
+    base_value = dict(flat_settings(sweep.base.scenario.model_dump())).get(sweep.key)
     table, *cell = sweep.key.split(".")
     if len(cell) == 2:
         base_value = getattr(getattr(sweep.base.catalogue, table, {}).get(cell[0]), cell[1], None)
@@ -125,12 +127,13 @@ def _marginal_cost_per_tonne(summary: Summary) -> float | None:
     return None
 
 
-def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def flat_settings(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """The dotted keys that are set in a dumped scenario, with their values."""
     for key, value in table.items():
         if key == "rules" and not prefix:
             value = {str(number): rule for number, rule in enumerate(value, 1)}
         if isinstance(value, Mapping):
-            yield from _flat(value, f"{prefix}{key}.")
+            yield from flat_settings(value, f"{prefix}{key}.")
         elif value is not None:
             yield f"{prefix}{key}", ", ".join(map(str, value)) if isinstance(value, tuple) else value
 

@@ -104,7 +104,7 @@ def _write_shapefile(layer: gpd.GeoDataFrame, path: Path, name: str) -> None:
     if len(columns) > SHAPEFILE_FIELDS:
         raise InputError(f"A shapefile holds {SHAPEFILE_FIELDS} columns and there are {len(columns)}. Use .gpkg.")
     short = _short_names(columns)
-    for column in layer.select_dtypes(["datetime", "datetimetz"]):
+    for column in layer.select_dtypes("datetime"):
         layer[column] = typed(layer[column], "text")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Value .* has been truncated")

@@ -121,7 +121,7 @@ def _node(plan: Plan, item: str, carrier: str, supplies: bool) -> Node:
         if item in catalogue.modes:
             return Node(3, "Travel")
         own = "Appliances" if carrier == "electricity" else item_label(catalogue, carrier)
-        return {"demand": Node(3, own), "export": SOLD, "pipes": LOSSES}.get(item, Node(3, label))
+        return {"demand": Node(3, own), "room": Node(3, own), "export": SOLD, "pipes": LOSSES}.get(item, Node(3, label))
     if unit.output == "cooling":
         return Node(0, "Heat from cooling") if supplies else Node(3, "Cooling")
     if unit.kind in ("solar", "source"):

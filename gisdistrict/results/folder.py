@@ -53,7 +53,7 @@ def load_plan(folder: str | Path) -> Plan:
     with reading(folder / "scenario.toml") as path:
         scenario = _scenario(path.read_text(encoding="utf-8-sig"))
     with reading(folder / "notes.json") as path:
-        notes = TypeAdapter(tuple[Note, ...]).validate_json(path.read_bytes())
+        notes = TypeAdapter(tuple[Note, ...]).validate_python(json.loads(path.read_bytes()))
     with reading(folder / "pool.npz") as path:
         pool = read_arrays(path)
     with reading(folder / "tables/series.npz") as path:
@@ -69,7 +69,7 @@ def load_plan(folder: str | Path) -> Plan:
         with reading(folder / f"catalogues/{name}.csv"):
             catalogues[name] = _rows(row, table(f"catalogues/{name}.csv"))
     plain: dict[str, Any] = {
-        name: table(f"tables/{name}.csv").iloc[:, bool(counter) :] for name, counter in PLAIN_TABLES.items()
+        name: table(f"tables/{name}.csv").iloc[:, 1 if counter else 0 :] for name, counter in PLAIN_TABLES.items()
     }
     return Plan(
         summary=summary, scenario=scenario, catalogue=Catalogue(**catalogues), attributes=attributes, series=series,

@@ -57,7 +57,7 @@ INDICATORS = {
     ),
     "grid_usage_export": Indicator("Grid usage, giving", "share", "The same for the peak given."),
     "seasonal_cop": Indicator(
-        "Seasonal COP", "", "The year's heat from heat pumps over their electricity. The district's includes the plant's."
+        "Seasonal COP", "", "The year's heat from heat pumps over their electricity, the plant's included."
     ),
     "network_heat_kwh": Indicator("Heat taken from the network", "kWh a year", "By buildings, without pipe losses."),
     "linear_heat_density_kwh_per_m": Indicator(

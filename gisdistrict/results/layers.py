@@ -79,7 +79,8 @@ def write_geopackage(path: Path, layers: Mapping[str, gpd.GeoDataFrame], styles:
 def check_geopackage(path: Path, rows: Mapping[str, int]) -> None:
     """Raise sqlite3.Error unless the file is sound, and its tables have these numbers of rows."""
     with closing(connect(path)) as database:
-        if database.execute("PRAGMA quick_check").fetchone()[0] != "ok":
+        verdict, page_bytes = (database.execute(f"PRAGMA {key}").fetchone()[0] for key in ("quick_check", "page_size"))
+        if verdict != "ok" or path.stat().st_size % page_bytes:
             raise sqlite3.DatabaseError("it is cut short or garbled")
         for name, expected in rows.items():
             if (found := database.execute(f'SELECT count(*) FROM "{name}"').fetchone()[0]) != expected:

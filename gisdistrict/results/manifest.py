@@ -10,7 +10,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from ..errors import InputError
 from . import layers, safe_writing
@@ -35,9 +35,9 @@ class Manifest(Record):
     format_version: int = FORMAT_VERSION
     kind: FolderKind
     files: tuple[str, ...] = ()
-    tables: dict[str, Shape] = {}
-    layers: dict[str, Shape] = {}
-    attributes: dict[str, str] = {}
+    tables: dict[str, Shape] = Field(default_factory=dict)
+    layers: dict[str, Shape] = Field(default_factory=dict)
+    attributes: dict[str, str] = Field(default_factory=dict)
     derived: tuple[str, ...] = ()
     plans: tuple[str, ...] = ()
     key: str = ""
@@ -92,7 +92,7 @@ def read_manifest(folder: Path, kind: FolderKind) -> Manifest:
         mend = "Give one of the plan folders inside it." if kind == "plan" else f"Give a {kind}'s folder."
         raise InputError(f"{folder} holds a {found}, not a {kind}. {mend}")
     with reading(folder / MANIFEST) as path:
-        return Manifest.model_validate_json(path.read_bytes())
+        return Manifest.model_validate(json.loads(path.read_bytes()))
 
 
 def check_writable(folder: str | Path, kind: FolderKind = "plan") -> None:

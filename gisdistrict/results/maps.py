@@ -27,7 +27,6 @@ from .themes import Theme, heating_theme
 from .wording import amount
 
 SITES = {"plant": ("Heat plant", "*", 14), "transformer": ("Transformer", "D", 5)}
-WIDTH_IN = 8.0
 
 Entries = list[tuple[Artist, str]]
 
@@ -36,13 +35,16 @@ def draw_map(figure: Figure, plan: Plan, theme: Theme, *, dark: bool = False, ne
     """Clear the figure and draw the plan on it, in true shape with north up. `network` adds pipes and sites."""
     ink, crs = palette.ink(dark), true_shape_crs(plan.buildings)
     axes = canvas.start(figure, theme.title, ink)
-    width_m = float(np.ptp(plan.buildings.geometry.to_crs(crs).total_bounds.reshape(2, 2), axis=0).max())
-    points_per_m = 60 * min(figure.get_size_inches()) / max(width_m, 60)
+    footprints = plan.buildings.geometry.to_crs(crs)
+    extent_m = np.maximum(np.ptp(footprints.total_bounds.reshape(2, 2), axis=0), 40)
+    # The legend goes where it leaves the map the larger scale.
+    below, beside = (((figure.get_size_inches() - taken_in) / extent_m).min() for taken_in in ((0, 1.3), (1.9, 0.7)))
+    points_per_m = 72 * max(below, beside)
     streets, _ = _lines(plan.streets, crs)
     road_pt = np.clip(5 * points_per_m, 0.5, 6)
     axes.add_collection(LineCollection(streets, colors=ink.street, lw=road_pt, capstyle="round"), autolim=False)
     edge_pt = float(np.clip(0.4 * points_per_m, 0.05, 0.5))
-    shapes = _outlines(plan.buildings, crs)
+    shapes = _outlines(footprints)
     axes.add_collection(PathCollection(shapes, facecolors=theme.colours, edgecolors=ink.outline, lw=edge_pt, zorder=3))
     entries: Entries = [
         (Patch(facecolor=entry.colour, edgecolor=ink.outline, lw=0.4), f"{entry.label} ({entry.count:,})")
@@ -51,14 +53,16 @@ def draw_map(figure: Figure, plan: Plan, theme: Theme, *, dark: bool = False, ne
     if network:
         entries += _pipes(axes, plan, crs, ink, float(np.clip(points_per_m + 0.3, 0.4, 1.3)))
         entries += _sites(axes, plan, crs, ink)
-    canvas.legend(figure, entries, ink)
+    canvas.legend(figure, entries, ink, beside > below)
     _frame(figure, axes, ink)
 
 
-def map_figure(plan: Plan, theme: Theme, width_in: float = WIDTH_IN, *, network: bool = True) -> Figure:
+def map_figure(
+    plan: Plan, theme: Theme, width_in: float = 8.0, tallest_in: float = 9.0, *, network: bool = True
+) -> Figure:
     """A map on a figure about as tall as the district's shape asks for."""
     west, south, east, north = plan.buildings.geometry.to_crs(true_shape_crs(plan.buildings)).total_bounds
-    figure = Figure((width_in, width_in * float(np.clip((north - south) / (east - west), 0.5, 1.0)) + 0.8))
+    figure = Figure((width_in, min(width_in * max((north - south) / (east - west), 0.4) + 1.0, tallest_in)))
     draw_map(figure, plan, theme, network=network)
     return figure
 
@@ -73,9 +77,9 @@ def save_map(plan: Plan, path: str | Path, theme: Theme | None = None) -> None:
     write_file(Path(path), picture.getvalue())
 
 
-def _outlines(layer: gpd.GeoDataFrame, crs: CRS) -> list[Outline]:
+def _outlines(layer: gpd.GeoSeries) -> list[Outline]:
     """A path per footprint. Holes run against their outer ring, which leaves courtyards unfilled."""
-    polygons, owner = shapely.get_parts(layer.geometry.to_crs(crs).normalize().to_numpy(), return_index=True)
+    polygons, owner = shapely.get_parts(layer.normalize().to_numpy(), return_index=True)
     rings, polygon = shapely.get_rings(polygons, return_index=True)
     points, ring = shapely.get_coordinates(rings, return_index=True)
     codes = np.full(len(points), Outline.LINETO, Outline.code_type)

@@ -7,7 +7,6 @@ from itertools import pairwise
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 
 from . import canvas, palette
 from .flows import LOSSES, Link, Node, energy_links
@@ -55,7 +54,7 @@ def energy_sankey(figure: Figure, plan: Plan, *, dark: bool = False) -> None:
     xs = np.linspace(0, 1, len(columns))
     for link in links:
         _band(axes, link, columns, xs, scale)
-    halo = [withStroke(linewidth=2, foreground=ink.paper)]
+    backing = {"facecolor": ink.paper, "alpha": 0.85, "linewidth": 0, "boxstyle": "round,pad=0.15"}
     for slot in (slot for column in columns for slot in column):
         if slot.node is not None:
             x = xs[slot.column]
@@ -64,7 +63,7 @@ def energy_sankey(figure: Figure, plan: Plan, *, dark: bool = False) -> None:
             text = f"{canvas.plain(slot.node.label, 11 if narrow else 18, 2)}\n{amount(slot.kwh / 1000)}"
             axes.text(
                 x + side * 2 * BAR, slot.middle, text, ha=("center", "left", "right")[side], va="center",
-                size=size_pt, color=ink.text, path_effects=None if side else halo, linespacing=1.0, in_layout=False,
+                size=size_pt, color=ink.text, bbox=None if side else backing, linespacing=1.0, in_layout=False,
             )  # fmt: skip
 
 

@@ -42,7 +42,9 @@ class Shape(Record):
 
 
 def kind_of(column: pd.Series) -> Kind:
-    """A column's type. Whatever is not one of the others is saved as text."""
+    """A column's type. Whatever is not one of the others is saved as text, times with a zone too."""
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        return "text"
     return KINDS.get(pd.api.types.infer_dtype(column), "text")
 
 

@@ -12,7 +12,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from . import palette as c
-from .choices import CLOSE_CALL, choices, margin, pv_kwp, robustness
+from .choices import CLOSE_CALL, assumed_figures, choices, margin, pv_kwp, robustness
 from .plan import Plan, Sweep
 from .projection import true_shape_crs
 from .wording import PACKAGES, USE_LABELS, amount, item_label
@@ -155,9 +155,7 @@ def _stock_themes(buildings: gpd.GeoDataFrame) -> dict[str, Theme]:
         ("Not known, assumed", c.GREY, buildings["year_source"] == "assumed"),
         *((label, tint, year < end) for (label, end), tint in zip(periods.items(), c.WARM[::-1], strict=True)),
     ]
-    # Floors that were not given follow from the height, so the pair counts once.
-    size = buildings["floor_area_source"].ne("given") & buildings["floors_source"].eq("assumed")
-    assumed = buildings[["use_source", "year_source"]].eq("assumed").sum(axis=1) + size
+    assumed = assumed_figures(buildings)
     quality: list[Case] = [
         (label, tint, assumed == number)
         for number, (label, tint) in enumerate(

@@ -19,11 +19,11 @@ BASELINES = {"today": "Today", "alone": "Each building alone"}
 SHARING = (
     "This plan assumes that the buildings may share electricity: what one building's panels do not use, a neighbour "
     "uses, with no fee between them, and only the district as a whole buys and sells at the tariffs. Where the law "
-    "or the grid operator does not allow that, the costs are higher and less PV may pay."
+    "or the grid operator does not allow that, costs are higher and PV pays less."
 )
 
 _ITEMS = {
-    "none": "Unheated", "demand": "Demand", "grid": "Supply", "import": "Bought", "export": "Sold",
+    "none": "Unheated", "demand": "Demand", "room": "Rooms", "grid": "Supply", "import": "Bought", "export": "Sold",
     "buildings": "Buildings", "pipes": "Pipe losses", "pumps": "Network pumps", "heat": "Network heat",
     "space_heat": "Space heat", "hot_water": "Hot water",
 }  # fmt: skip

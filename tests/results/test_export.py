@@ -1,0 +1,74 @@
+import csv
+from dataclasses import replace
+
+import openpyxl
+import pandas as pd
+import pyogrio
+import pytest
+
+from gisdistrict.errors import InputError
+from gisdistrict.results.export import export_layers, export_tables
+from tests.results.small_plan import bare
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.fixture
+def awkward(plan):
+    more = {
+        "Gebäudehöhe über": [1.5, 2, 3], "Gebäudehöhe unter": "ä" * 200, "=A1": ["a\x07b", "#N/A", "-12"],
+        "key": [363100012345678901, 1, 2], "seen": pd.to_datetime(["2020-01-02 03:04+01:00", None, None]),
+    }  # fmt: skip
+    return replace(plan, attributes=plan.attributes.assign(**more))
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "geojson", "shp"])
+def test_layers_keep_ids_text_and_place(awkward, tmp_path, ending):
+    written = export_layers(awkward, tmp_path / f"out.{ending}")
+    assert sorted(written) == sorted(tmp_path.iterdir())
+    layer = pyogrio.read_dataframe(tmp_path / f"out.{ending}", layer=0)
+    assert list(layer["id"]) == ["007", "=1+1", "NA"]
+    assert (layer["name"][0], layer["totex"][2]) == ("<b>x</b>", 17100)
+    assert layer.crs.to_epsg() == (4326 if ending == "geojson" else 2056)
+    assert list(layer.to_crs(2056).area) == pytest.approx([100, 25, 200], rel=1e-4)
+
+
+@pytest.mark.parametrize("ending", ["geojson", "shp"])
+def test_pipes_of_an_earlier_export_do_not_stay(plan, tmp_path, ending):
+    for each, pipes in ((plan, 2), (bare(plan), 0)):
+        export_layers(each, tmp_path / f"out.{ending}")
+        assert len(pyogrio.read_dataframe(tmp_path / f"out_pipes.{ending}")) == pipes
+
+
+def test_a_shapefiles_short_names_are_explained(awkward, tmp_path):
+    export_layers(awkward, tmp_path / "out.shp")
+    field = pd.read_csv(tmp_path / "out_fields.csv", index_col="column")["field"]
+    layer = pyogrio.read_dataframe(tmp_path / "out.shp")
+    assert (layer[field["space_heat_planned_kwh"]][0], layer[field["Gebäudehöhe über"]][0]) == (26208, 1.5)
+
+
+def test_a_workbook_holds_no_formula(awkward, tmp_path):
+    export_tables(awkward, tmp_path / "out.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    assert not {cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row} & {"f", "e"}
+    columns = {cells[0]: cells[1:] for cells in book["buildings"].iter_cols(values_only=True)}
+    assert (columns["id"], columns["totex"]) == (("007", "=1+1", "NA"), (8000, 0, 17100))
+    assert (columns["key"][0], columns["connected"][2]) == ("363100012345678901", True)
+
+
+def test_csv_guards_formulas_but_not_numbers(awkward, tmp_path):
+    export_tables(awkward, tmp_path / "out.csv")
+    with (tmp_path / "out.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert [row["id"] for row in rows] == ["007", "'=1+1", "NA"]
+    assert (rows[0]["connect_gain"], rows[2]["'=A1"]) == ("-700.0", "-12")
+    hours = pd.read_csv(tmp_path / "out_hours.csv")
+    assert hours["electricity.pv_kw"] @ hours["weight_h"] == 182 * 8 + 183 * 24
+
+
+def test_a_wrong_name_or_place_gets_a_message(plan, tmp_path):
+    with pytest.raises(InputError, match=r"\.xlsx or \.csv"):
+        export_tables(plan, tmp_path / "out.xls")
+    (tmp_path / "file").touch()
+    with pytest.raises(InputError, match="cannot be written"):
+        export_layers(plan, tmp_path / "file" / "out.gpkg")

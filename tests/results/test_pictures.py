@@ -1,0 +1,137 @@
+import io
+import re
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+
+from gisdistrict.errors import InputError
+from gisdistrict.results import Front, charts, maps, palette
+from gisdistrict.results.themes import heating_theme
+from tests.results.small_plan import bare, changed
+
+CHARTS = {
+    "cost": charts.cost_breakdown,
+    "gwp": charts.gwp_breakdown,
+    "sankey": charts.energy_sankey,
+    "months": charts.monthly_balance,
+    "transformer": charts.transformer_load,
+    "prices": charts.internal_prices,
+    "convergence": charts.convergence,
+    "dispatch": lambda figure, plan, dark: charts.dispatch(figure, plan, "007", "electricity", dark=dark),
+    "day": lambda figure, plan, dark: charts.dispatch(figure, plan, "NA", "space_heat", 0, dark=dark),
+    "front": lambda figure, plan, dark: charts.pareto_front(figure, Front((plan,)), 0, dark=dark),
+    "map": lambda figure, plan, dark: maps.draw_map(figure, plan, heating_theme(plan), dark=dark),
+}
+
+
+def pixels(figure):
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return np.asarray(canvas.buffer_rgba())[..., :3]
+
+
+def texts(figure):
+    with mpl.rc_context({"svg.fonttype": "none"}):
+        figure.savefig(svg := io.StringIO(), format="svg")
+    return re.findall(r"<text[^>]*>([^<]*)</text>", svg.getvalue())
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", CHARTS)
+def test_charts_fit_a_narrow_dark_dock_and_a_bare_plan(plan, name):
+    figure = Figure((3.4, 2.6))
+    for each in (bare(plan), plan):
+        CHARTS[name](figure, each, dark=True)
+        picture = pixels(figure)
+        border = np.concatenate([picture[0], picture[-1], picture[:, 0], picture[:, -1]])
+        assert {to_hex(colour / 255) for colour in np.unique(border, axis=0)} == {palette.DARK.paper}
+        assert picture.max() > 200
+    assert len(figure.axes) == 1
+
+
+@pytest.mark.parametrize("name", ["cost", "sankey", "months", "map"])
+def test_the_users_text_is_no_formula(plan, name):
+    CHARTS[name](figure := Figure((8, 5)), plan, dark=False)
+    assert "Pump $x$ &lt;b&gt;x&lt;/b&gt;" in " ".join(texts(figure))
+
+
+def test_charts_show_the_plans_figures(plan):
+    charts.cost_breakdown(figure := Figure((6, 4)), plan)
+    assert sum(bar.get_width() for bar in figure.axes[0].patches) == 28000
+    charts.cost_breakdown(figure := Figure((3, 1.4)), plan)
+    assert sum(bar.get_width() for bar in figure.axes[0].patches) == 28000
+    charts.transformer_load(figure, plan)
+    load_kw, hours, _ = figure.axes[0].patches[0].get_data()
+    assert (load_kw[0], load_kw[-1], hours[-1]) == (5, -3, 8760)
+    points = charts.pareto_front(figure, Front((plan, changed(plan, totex=30000.0, gwp_kg=9000.0))))
+    assert points.get_offsets().tolist() == [[22.29, 28000], [9, 30000]]
+
+
+@pytest.mark.parametrize("crs", [2056, 4326, 3857])
+def test_a_map_has_true_shapes_and_a_true_scale_bar(plan, crs):
+    layers = {name: getattr(plan, name).to_crs(crs) for name in ("buildings", "pipes", "sites", "streets")}
+    figure = maps.map_figure(replace(plan, **layers), heating_theme(plan))
+    picture, axes = pixels(figure), figure.axes[0]
+    bar = next(line for line in axes.lines if line.get_gid() == "scale")
+    assert axes.texts[0].get_text() == "50 m"
+    pixels_per_m = np.ptp(axes.transData.transform(bar.get_xydata())[:, 0]) / 50
+
+    def painted(colour):
+        above_legend = picture[: -int(axes.bbox.y0)]
+        return np.nonzero((above_legend == list(bytes.fromhex(colour[1:]))).all(axis=2))
+
+    assert [(np.ptp(side) + 2) / pixels_per_m for side in painted(palette.SKY)] == pytest.approx([10, 10], abs=0.4)
+    assert 170 < len(painted(palette.VERMILION)[0]) / pixels_per_m**2 < 200, "the courtyard is left open"
+
+
+def test_maps_are_saved_in_three_formats(plan, tmp_path):
+    for name, start in (("a.svg", b"<?xml"), ("a.PDF", b"%PDF")):
+        maps.save_map(plan, tmp_path / name)
+        assert (tmp_path / name).read_bytes().startswith(start)
+    with pytest.raises(InputError, match=r"\.png, \.svg or \.pdf"):
+        maps.save_map(plan, tmp_path / "a.doc")
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.addresses, self.text = set(), [], ""
+        self.feed(path.read_text("utf-8"))
+        self.text = " ".join(self.text.split())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.addresses += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += f" {data}"
+
+
+def test_the_report_stands_alone_and_keeps_text_as_text(saved):
+    page = Page(saved / "report.html")
+    assert len(page.addresses) > 8 and all(address.startswith(("data:", "#")) for address in page.addresses)
+    assert not {"script", "i", "link"} & page.tags
+    for text in ("Zürich <b>x</b>", "<script>007</script>", "<i>Listed</i> 007 no gas"):
+        assert text in page.text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "buildings may share electricity",
+        "by more than 0.8%",
+        "Total cost, $ a year 30,000 28,000",
+        "Network pipes shared 50 m 38,000 1,900",
+        "For 25% of the floor area, the use, age or size is assumed",
+        "Year built 75% 0% 25%",
+        "For 1 of 2 buildings it adds less than 1%",
+    ],
+)
+def test_the_report_tells_a_council_what_it_must_know(saved, text):
+    assert text in Page(saved / "report.html").text
