@@ -20,7 +20,8 @@ LOWEST_SUPPLY_C, LOWEST_DESIGN_SUPPLY_C = 25.0, 35.0
 RADIATOR_EXPONENT = 1.3
 CALIBRATION_RANGE = (1e-3, 1e3)
 BELIEVABLE_CALIBRATION = (1 / 3, 3.0)
-LEAST_SAVING = 0.005
+# Any small enough loss needs no heat. Aiming a little above nothing finds the largest such loss.
+LEAST_HEAT_KWH = 1e-3
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def calibrate(stock: Stock, standing: Fabric, rooms: Rooms) -> tuple[Array, list
     def excess(log_factor: Array, rows: NDArray[np.int64]) -> Array:
         loss_kw_per_k = standing.loss_kw_per_k[rows] * np.exp(log_factor)
         need_kwh = rooms.space_heat_kwh(rows, loss_kw_per_k, standing.aperture_m2[rows])
-        return np.log1p(need_kwh) - np.log1p(given_kwh[rows])
+        return np.log1p(need_kwh) - np.log1p(np.maximum(given_kwh[rows], LEAST_HEAT_KWH))
 
     root = find_root(excess, tuple(np.log(CALIBRATION_RANGE)), args=(known,), tolerances={"fatol": 1e-11})
     factor[known] = np.where(root.success, np.exp(root.x), 1.0)
@@ -96,8 +97,7 @@ def build_envelopes(stock: Stock, rooms: Rooms, scenario: Scenario) -> tuple[lis
         for row, (offered, areas) in enumerate(zip(envelopes, fabric.renovated_m2.to_numpy().tolist(), strict=True)):
             areas_m2 = {element: area for element, area in zip(elements, areas, strict=True) if area > 0}
             if offered and (
-                need_kwh[row] >= (1 - LEAST_SAVING) * offered[0].space_heat_kwh
-                or any(other.areas_m2 == areas_m2 for other in offered)
+                need_kwh[row] >= offered[0].space_heat_kwh or any(other.areas_m2 == areas_m2 for other in offered)
             ):
                 continue
             offered.append(

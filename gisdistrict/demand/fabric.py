@@ -12,7 +12,7 @@ from .records import Array
 AIR_WH_M3_K = 0.34
 AIR_M3_PER_FLOOR_M2 = 0.85 * 2.5  # net share of the gross floor area, times the clear height
 LARGEST_WINDOW_SHARE = 0.6
-SUN_THROUGH_WINDOW = 0.7 * 0.7 * 0.9  # frame, shade from the surroundings, slanting incidence
+SUN_THROUGH_WINDOW = 0.7 * 0.6 * 0.9  # frame, shade from the surroundings, slanting incidence
 HEATING_SEASON_C = 5.0
 NORM_ROOM_C = 20.0
 UPGRADED_GLASS_G, RENOVATED_GLASS_G = 0.6, 0.5

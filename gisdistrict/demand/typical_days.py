@@ -80,17 +80,15 @@ class TypicalDays:
         return sums / self.weight_d[:, None]
 
     def sunshine(self, year: Array) -> Array:
-        """The chosen day's shape, with the mean energy of the days that it stands for and no higher peak."""
-        mean, own = self.mean(year), year.reshape(DAYS, 24)[self.chosen]
-        peak = np.zeros(len(self.chosen))
-        np.maximum.at(peak, self.calendar, year.reshape(DAYS, 24).max(axis=1))
-        wanted, found = mean.sum(axis=1), own.sum(axis=1)
-        scaled = own * np.divide(wanted, found, out=np.zeros_like(found), where=found > 0)[:, None]
-        # Where scaling overshoots, lean towards the mean day, which has the same energy and stays below the peak.
-        over = scaled - peak[:, None]
-        lean = np.divide(over, scaled - mean, out=np.zeros_like(over), where=over > 1e-9).max(axis=1)
-        lean[found == 0] = 1.0
-        return scaled + lean[:, None] * (mean - scaled)
+        """The duration curve of the days that each typical day stands for, in the chosen day's order of hours.
+
+        This keeps the energy, and also the peaks, which decide how much PV is used on the spot.
+        """
+        by_day = year.reshape(DAYS, 24)
+        members = (by_day[self.calendar == day] for day in range(len(self.chosen)))
+        curves = np.array([np.sort(days, axis=None).reshape(24, -1).mean(axis=1) for days in members])
+        ranks = np.lexsort((self.mean(year), by_day[self.chosen])).argsort(axis=1)
+        return np.take_along_axis(curves, ranks, axis=1)
 
     def temperature(self, year_c: Array, base_c: float) -> Array:
         """The chosen day's shape at the mean of the days that it stands for.

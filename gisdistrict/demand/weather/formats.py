@@ -17,7 +17,8 @@ from ..records import Array
 
 TEMPERATURE_NAMES = (
     "temperaturec", "temperature", "tempair", "airtemperature", "drybulb", "drybulbtemperature", "text", "t2m",
-    "temperature2m", "tamb", "tair", "tout", "temp", "temperatur", "lufttemperatur", "température", "temperatuur", "t",
+    "temperature2m", "tdry", "tamb", "tair", "tout", "temp", "temperatur", "lufttemperatur", "température",
+    "temperatuur", "t",
 )  # fmt: skip
 GLOBAL_NAMES = (
     "irradiancewm2", "ghi", "irr", "irradiance", "globalhorizontalirradiance", "globalhorizontalradiation", "global",
@@ -51,7 +52,7 @@ def read_weather_file(path: str | Path) -> Readings:
     text = read_text(file).lstrip()
     if text.startswith("PK\x03\x04") and file.suffix.lower() == ".zip":
         raise InputError(f"{file.name} is an archive. Unpack it, and give the weather file inside.")
-    if re.match(r'"?LOCATION"?\s*[,;]', text, re.IGNORECASE) or file.suffix.lower() == ".epw":
+    if re.match(r'"?LOCATION.*\s+"?DESIGN CONDITIONS', text, re.IGNORECASE) or file.suffix.lower() == ".epw":
         kind, reader = "EPW", _epw
     elif TRY_HEADER.search(text):
         kind, reader = "DWD TRY", _dwd_try
@@ -94,21 +95,25 @@ def _epw(text: str, name: str) -> Readings:
 
 
 def _dwd_try(text: str, name: str) -> Readings:
-    """Hour 1 is the hour that ends at 01:00 Central European Time. B and D are both on the horizontal."""
+    """Hour 1 is the hour that ends at 01:00 Central European Time. B and D are both on the horizontal.
+
+    The regional files of 2010 say the same, but their sunshine follows the station's solar time.
+    """
     (header,) = TRY_HEADER.finditer(text)
     body = re.sub(r"^\s*\*\*\*.*$", "", text[header.start() :], flags=re.MULTILINE)
     rows = pd.read_csv(io.StringIO(body), sep=r"\s+")
-    station = None
+    station, behind_h = None, 0.0
     if "RW" in rows:
         station = Transformer.from_crs(TRY_CRS, "EPSG:4326", always_xy=True).transform(*rows[["RW", "HW"]].iloc[0])[
             ::-1
         ]
     elif place := re.search(r"Lage:\s*(\d+)\D+(\d+)'N\D+(\d+)\D+(\d+)'O", text):
         station = (int(place[1]) + int(place[2]) / 60, int(place[3]) + int(place[4]) / 60)
+        behind_h = 1 - station[1] / 15
     beam, diffuse = _values(rows, "B", name), _values(rows, "D", name)
     return Readings(
         kind="DWD TRY",
-        clock=Clock(hour_of_year(rows["MM"], rows["DD"], rows["HH"] - 1, name)),
+        clock=Clock(hour_of_year(rows["MM"], rows["DD"], rows["HH"] - 1, name) + behind_h),
         temperature_c=_values(rows, "t", name),
         global_w_m2=np.where(np.minimum(beam, diffuse) < 0, np.nan, beam + diffuse),
         diffuse_w_m2=diffuse,

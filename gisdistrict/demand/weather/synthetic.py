@@ -36,8 +36,8 @@ def synthetic_weather(latitude: float, longitude: float) -> Weather:
     """The station's monthly means, with the same run of cold, warm, dull and clear spells everywhere."""
     station, away_km = nearest_station(latitude, longitude)
     site = Site(*(float(station[key]) for key in ("latitude", "longitude", "utc_offset_h")))
-    monthly_c = station["jan_c":"dec_c"].to_numpy(float)  # type: ignore[misc]
-    monthly_wh_m2 = 1000 * station["jan_kwh_m2_day":"dec_kwh_m2_day"].to_numpy(float)  # type: ignore[misc]
+    monthly_c = station.filter(regex="_c$").to_numpy(float)
+    monthly_wh_m2 = 1000 * station.filter(like="_kwh_m2_day").to_numpy(float)
     # NumPy promises that this generator's stream will never change.
     warmth, clearness = (_spells(np.random.RandomState(seed), memory) for seed, memory in ((1, 0.8), (2, 0.3)))
 
@@ -50,11 +50,12 @@ def synthetic_weather(latitude: float, longitude: float) -> Weather:
     shape = height**1.15  # a low sun shines through more air
     global_w_m2 = shape * (daily_wh_m2 / np.maximum(shape.sum(axis=1), 1e-9))[:, None]
 
-    # Days stray further from the normal where the seasons differ more, and most in winter.
+    # Days stray further from the normal where the seasons differ more, most in winter, and little in great heat.
     seasons_k = np.ptp(monthly_c)
     winter = ((monthly_c.max() - monthly_c) / seasons_k)[MONTH]
     daily_c = np.interp(np.arange(DAYS), MONTH_STARTS + MONTH_DAYS / 2, monthly_c, period=DAYS)
-    daily_c += (0.6 + seasons_k * (0.11 + 0.07 * winter)).clip(max=6.5) * warmth
+    stray_k = (0.7 + seasons_k * (0.14 + 0.08 * winter)).clip(max=7.0) * np.interp(daily_c, (18, 30), (1, 0.4))
+    daily_c += stray_k * warmth
     range_k = 0.5 + 0.5 * daily_wh_m2 / daily_wh_m2.mean()
     solar_h = np.arange(24) + 0.5 - site.utc_offset_h + site.longitude / 15
     swing = station["daily_range_k"] / 2.4 * np.outer(range_k, np.cos(2 * np.pi * (solar_h - WARMEST_SOLAR_H) / 24))

@@ -1,0 +1,163 @@
+"""Every format and time convention gives the same year, or a message that says what to mend."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gisdistrict.demand.weather import load_weather
+from gisdistrict.demand.weather.load import noon_lag_h
+from gisdistrict.errors import InputError
+from tests.demand.samples import LATITUDE, LONGITUDE, dwd_try, epw, pvgis_csv, pvgis_json, rows, write
+
+YEAR = rows()
+TIME = YEAR["time"]
+HOUR = pd.Timedelta(hours=1)
+ZONED = TIME.dt.tz_localize("Etc/GMT-1").dt.tz_convert("Europe/Berlin")
+VALUES = YEAR.drop(columns="time")
+
+SAME_YEAR = {
+    "epw": lambda: epw(YEAR),
+    "epw of a leap year": lambda: epw(rows(2024)),
+    "dwd try": lambda: dwd_try(YEAR),
+    "local stamps": lambda: YEAR,
+    "no stamps": lambda: VALUES,
+    "leap year": lambda: rows(2024),
+    "leap year without stamps": lambda: rows(2024).drop(columns="time"),
+    "utc in the header": lambda: VALUES.assign(**{"time(UTC)": TIME - HOUR}),
+    "offsets with summer time": lambda: YEAR.assign(time=ZONED),
+    "summer time without offsets": lambda: YEAR.assign(time=ZONED.dt.tz_localize(None)),
+    "stamped at the end": lambda: YEAR.assign(time=TIME + HOUR),
+    "up to 24:00": lambda: YEAR.assign(time=TIME.dt.strftime("%Y-%m-%d ") + (TIME.dt.hour + 1).map("{:02}:00".format)),
+    "day first": lambda: YEAR.assign(time=TIME.dt.strftime("%d/%m/%Y %H:%M")),
+    "month first": lambda: YEAR.assign(time=TIME.dt.strftime("%m/%d/%Y %I:%M %p")),
+    "date and time apart": lambda: VALUES.assign(Datum=TIME.dt.strftime("%d.%m.%Y"), Zeit=TIME.dt.strftime("%H:%M")),
+    "date and hour apart": lambda: VALUES.assign(date=TIME.dt.date, hour=TIME.dt.hour + 1),
+    "month, day and hour": lambda: VALUES.assign(Month=TIME.dt.month, Day=TIME.dt.day, Hour=TIME.dt.hour + 1),
+    "shuffled": lambda: YEAR.sample(frac=1, random_state=1),
+    "from July to June": lambda: pd.concat([rows(2022)[4344:], YEAR[:4344]]),
+    "spreadsheet": lambda: (
+        "Station X\n\n"
+        + YEAR.set_axis(["Zeit", "Temperatur [°C]", "GHI (W/m²)"], axis=1).to_csv(
+            sep=";", decimal=",", index=False, lineterminator="\n"
+        )
+    ),
+}
+INTERPOLATED = {
+    "pvgis csv": pvgis_csv,
+    "pvgis json": pvgis_json,
+    "instants on the hour": lambda: rows(minutes=0),
+    "half hours": lambda: rows(freq="30min", minutes=15),
+    "regional dwd try in solar time": lambda: dwd_try(rows(minutes=60), regional=True),
+}
+
+
+def load(tmp_path, content, encoding="utf-8"):
+    return load_weather(write(tmp_path / "year.txt", content, encoding), LATITUDE, LONGITUDE)
+
+
+@pytest.mark.parametrize("form", SAME_YEAR)
+def test_every_form_gives_the_same_hours(tmp_path, form):
+    weather = load(tmp_path, SAME_YEAR[form](), "cp1252")
+    assert weather.temperature_c == pytest.approx(YEAR["temperature_c"].to_numpy())
+    assert weather.global_w_m2 == pytest.approx(YEAR["irradiance_w_m2"].to_numpy())
+    assert weather.notes == ()
+
+
+@pytest.mark.parametrize("form", INTERPOLATED)
+def test_solar_noon_falls_at_noon_and_no_energy_is_lost(tmp_path, form):
+    weather = load(tmp_path, INTERPOLATED[form]())
+    day = weather.global_w_m2.reshape(365, 24).mean(axis=0)
+    assert np.average(np.arange(24) + 0.5, weights=day) == pytest.approx(12.5, abs=0.02)
+    assert weather.global_w_m2.sum() == pytest.approx(YEAR["irradiance_w_m2"].sum(), rel=0.003)
+    assert weather.notes == ()
+
+
+@pytest.mark.parametrize("form", [epw, lambda table: table])
+def test_utc_passed_off_as_local_time_is_moved_and_reported(tmp_path, form):
+    weather = load(tmp_path, form(YEAR.assign(**{name: np.roll(YEAR[name], -1) for name in VALUES})))
+    assert weather.temperature_c == pytest.approx(YEAR["temperature_c"].to_numpy())
+    assert "moved by +1 h" in weather.notes[0].message
+
+
+def test_the_dwd_grid_gives_the_place_and_the_diffuse_part_is_kept(tmp_path):
+    weather = load(tmp_path, dwd_try(YEAR))
+    assert (weather.site.latitude, weather.site.longitude) == pytest.approx((LATITUDE, LONGITUDE), abs=0.05)
+    assert weather.diffuse_w_m2 == pytest.approx(weather.global_w_m2 / 2)
+
+
+def test_short_gaps_follow_a_line_and_longer_ones_the_days_around(tmp_path):
+    holed = YEAR.copy()
+    holed.loc[100, "temperature_c"] = 99.9
+    holed.loc[4000:4023, "irradiance_w_m2"] = 9999
+    weather = load(tmp_path, epw(holed))
+    air, sun = VALUES.to_numpy().T
+    assert weather.temperature_c[100] == pytest.approx((air[99] + air[101]) / 2)
+    assert weather.global_w_m2[4000:4024] == pytest.approx((sun[3976:4000] + sun[4024:4048]) / 2)
+    assert "temperature in °C: 1 missing" in weather.notes[0].message
+    assert "global irradiance in W/m²: 24 missing" in weather.notes[1].message
+
+
+def test_rows_missing_around_new_year_are_filled(tmp_path):
+    weather = load(tmp_path, YEAR[2:-1])
+    air = YEAR["temperature_c"].to_numpy()
+    assert weather.temperature_c[0] == pytest.approx((air[-2] + air[2]) / 2)
+    assert weather.temperature_c[2:-1] == pytest.approx(air[2:-1])
+
+
+def test_an_empty_diffuse_column_is_not_taken_for_a_cloudless_year(tmp_path):
+    weather = load(tmp_path, YEAR.assign(dhi=0))
+    assert weather.diffuse_w_m2 is None
+    assert "estimated from the global" in weather.notes[0].message
+
+
+def test_a_far_station_draws_a_warning(tmp_path):
+    (note,) = load_weather(write(tmp_path / "http.epw", epw(YEAR)), LATITUDE + 2, LONGITUDE).notes
+    assert "222 km" in note.message
+    assert note.location == (LONGITUDE, LATITUDE)
+
+
+FAULTS = {
+    "lacks 100 hours in a row from 1 February": lambda: YEAR.drop(range(744, 844)),
+    "has values for 4,000 of": lambda: YEAR[:4000],
+    "has values for 365 of": lambda: YEAR[12::24],
+    "has values for 0 of": lambda: YEAR.assign(temperature_c=np.nan),
+    "8,000 rows and no dates": lambda: VALUES[:8000],
+    "0 rows and no dates": lambda: YEAR[:0],
+    "rows of one year": lambda: pd.concat([rows(2022), YEAR]),
+    "no column of global horizontal irradiance": lambda: YEAR.drop(columns="irradiance_w_m2"),
+    "temperature in °C is often outside": lambda: YEAR.assign(temperature_c=YEAR["temperature_c"] + 273),
+    "Give it in °C": lambda: YEAR.assign(temperature_c=(YEAR["temperature_c"] - 5) * 1.8 + 32),
+    "irradiance in W/m²": lambda: YEAR.assign(irradiance_w_m2=YEAR["irradiance_w_m2"] * 0.36),
+    "row 7: 'noon' is not a time": lambda: YEAR.assign(time=TIME.astype(str).mask(YEAR.index == 5, "noon")),
+    "'warm' in row 7 is not a number": lambda: (
+        YEAR.astype(str).mask(YEAR.index.to_series() == 5, "warm", axis=0).assign(time=TIME)
+    ),
+    "month 13": lambda: VALUES.assign(month=TIME.dt.month + 1, day=1, hour=TIME.dt.hour),
+    "not a complete EPW": lambda: epw(YEAR)[:60],
+    "not a complete DWD TRY": lambda: dwd_try(YEAR[:0]),
+    "not a complete PVGIS": lambda: pvgis_json()[:999],
+    "no place on earth": lambda: epw(YEAR).replace(f",{LATITUDE},", ",500,", 1),
+}
+
+
+@pytest.mark.parametrize("message", FAULTS)
+def test_a_faulty_file_is_named_with_the_mend(tmp_path, message):
+    with pytest.raises(InputError, match=r"year\.txt") as raised:
+        load(tmp_path, FAULTS[message]())
+    assert message in str(raised.value)
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize(
+    ("name", "latitude", "longitude"),
+    [
+        ("DEU_NW_Aachen.105010_TMYx.epw", 50.8, 6.0),
+        ("Geneva.csv", 46.2, 6.1),
+        ("TRY2015_511676144222_Jahr.dat", 51.2, 14.4),
+        ("tmy_45.000_8.000_2005_2023.csv", 45.0, 8.0),
+    ],
+)
+def test_published_files_need_no_mending(real_data, name, latitude, longitude):
+    weather = load_weather(real_data / "weather" / name, latitude, longitude)
+    assert weather.notes == ()
+    assert abs(noon_lag_h(weather.global_w_m2, weather.site)) < 0.15
