@@ -60,7 +60,7 @@ class Year:
         design_c = [cold_design_c(outside_c, room_c), float(np.quantile(outside_c, 1 - DESIGN_QUANTILE))]
         timeline = Timeline(
             calendar=typical.calendar,
-            weekend=typical.mean(WEEKEND)[:, 0] > 0.5,
+            weekend=typical.mean(WEEKEND.astype(float))[:, 0] > 0.5,
             temperature_c=np.append(typical.temperature(outside_c, room_c), design_c),
             irradiance_w_m2=reduced(weather.global_w_m2),
             collector_w_m2=reduced(sunshine.collector_w_m2),

@@ -125,8 +125,8 @@ FAULTS = {
     "0 rows and no dates": lambda: YEAR[:0],
     "rows of one year": lambda: pd.concat([rows(2022), YEAR]),
     "no column of global horizontal irradiance": lambda: YEAR.drop(columns="irradiance_w_m2"),
-    "temperature in °C is often outside": lambda: YEAR.assign(temperature_c=YEAR["temperature_c"] + 273),
-    "Give it in °C": lambda: YEAR.assign(temperature_c=(YEAR["temperature_c"] - 5) * 1.8 + 32),
+    "temperature in °C is often outside": lambda: YEAR.assign(temperature_c=YEAR["temperature_c"] - 273),
+    "Give it in °C": lambda: YEAR.assign(temperature_c=YEAR["temperature_c"] * 1.8 + 32),
     "irradiance in W/m²": lambda: YEAR.assign(irradiance_w_m2=YEAR["irradiance_w_m2"] * 0.36),
     "row 7: 'noon' is not a time": lambda: YEAR.assign(time=TIME.astype(str).mask(YEAR.index == 5, "noon")),
     "'warm' in row 7 is not a number": lambda: (

@@ -14,7 +14,7 @@ from .synthetic import SOLAR_CONSTANT_W_M2, site_at, synthetic_weather
 FAR_KM = 100.0
 TEMPERATURE_C = (-70.0, 60.0)
 IRRADIANCE_W_M2 = (-50.0, 1500.0)
-HOTTEST_MEAN_C = 35.0
+HOTTEST_MEDIAN_C = 35.0
 BELIEVABLE_CLEARNESS = (0.2, 0.85)
 WRONG_CLOCK_H = 0.75
 
@@ -35,6 +35,8 @@ def load_weather(path: str | Path | None, latitude: float, longitude: float) -> 
         notes.extend(filled)
         return year
 
+    if np.sum(readings.temperature_c > HOTTEST_MEDIAN_C) > len(start_h) / 2:
+        raise InputError(f"{name}: the temperature is mostly above {HOTTEST_MEDIAN_C:g}. Give it in °C.")
     temperature_c = series(readings.temperature_c, TEMPERATURE_C, "temperature in °C")
     global_w_m2 = series(readings.global_w_m2, IRRADIANCE_W_M2, "global irradiance in W/m²").clip(0)
     diffuse_w_m2 = None
@@ -46,7 +48,7 @@ def load_weather(path: str | Path | None, latitude: float, longitude: float) -> 
         if diffuse_w_m2.mean() < 0.05 * global_w_m2.mean():
             diffuse_w_m2 = None
             notes.append(Note(f"{name}: the diffuse irradiance is unusable, so it is estimated from the global."))
-    _check_units(temperature_c, global_w_m2, site, name)
+    _check_sunshine(global_w_m2, site, name)
 
     lag_h = noon_lag_h(global_w_m2, site)
     move_h = 0.0 if readings.timed and abs(lag_h) < WRONG_CLOCK_H else -round(2 * lag_h) / 2
@@ -95,9 +97,7 @@ def _locate(readings: Readings, name: str, latitude: float, longitude: float) ->
     return site, f"{away_km:,.0f} km away", [far] if away_km > FAR_KM else []
 
 
-def _check_units(temperature_c: Array, global_w_m2: Array, site: Site, name: str) -> None:
-    if temperature_c.mean() > HOTTEST_MEAN_C:
-        raise InputError(f"{name}: the temperature averages {temperature_c.mean():.0f}. Give it in °C.")
+def _check_sunshine(global_w_m2: Array, site: Site, name: str) -> None:
     clearness = global_w_m2.mean() / (SOLAR_CONSTANT_W_M2 * site.sun_height().mean())
     if not BELIEVABLE_CLEARNESS[0] <= clearness <= BELIEVABLE_CLEARNESS[1]:
         raise InputError(
