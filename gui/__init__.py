@@ -1,0 +1,16 @@
+"""The desktop app. Importing this package does not load Qt."""
+
+from pathlib import Path
+
+__all__ = ["main"]
+
+
+def main(path: Path | None = None, screenshot: Path | None = None) -> int:
+    """Run the app and return its exit code.
+
+    `path` is a footprint file, a plan folder, a Pareto folder or a project. With `screenshot`, the window is saved
+    there once it shows its content, and the app ends; input that cannot be read then raises InputError.
+    """
+    from .app import run
+
+    return run(None if path is None else Path(path), None if screenshot is None else Path(screenshot))

@@ -1,0 +1,84 @@
+"""Starting the app."""
+
+import os
+import signal
+import sys
+import tempfile
+from pathlib import Path
+
+from PyQt6.QtCore import QEventLoop, QTimer
+from PyQt6.QtWidgets import QApplication
+
+from gisdistrict.errors import InputError
+from gisdistrict.results.safe_writing import replacing
+
+from .icons import icon
+from .preferences import Preferences
+from .state.background import explain
+from .window import MainWindow
+
+SCREENSHOT_SIZE = (1366, 768)
+_APPLICATIONS: list[QApplication] = []
+"""Ours is kept until Python ends, since Qt objects must not outlive it."""
+
+
+def run(path: Path | None, screenshot: Path | None) -> int:
+    if QApplication.instance() is None:
+        if screenshot and sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ):
+            os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+        _APPLICATIONS.append(QApplication(["gisdistrict"]))
+        QApplication.setWindowIcon(icon("app"))
+    path = path and path.expanduser().absolute()
+    if screenshot is None:
+        return _interact(path)
+    with tempfile.TemporaryDirectory() as folder:
+        _photograph(MainWindow(Preferences(Path(folder), Path(folder))), path, screenshot)
+    return 0
+
+
+def _interact(path: Path | None) -> int:
+    window = MainWindow(Preferences.of_user())
+    hook, interrupt = sys.excepthook, signal.getsignal(signal.SIGINT)
+    # Without a hook, PyQt aborts the program on any exception in a slot, and the work would be lost.
+    sys.excepthook = lambda _kind, error, _trace: window.workspace.failed.emit(explain(error))
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
+    # Python sees a signal only while it runs.
+    pulse = QTimer(window)
+    pulse.timeout.connect(lambda: None)
+    pulse.start(250)
+    try:
+        window.show()
+        if path:
+            window.files.open_path(path, preview=False)
+        return QApplication.exec()
+    finally:
+        window.shut_down()
+        sys.excepthook = hook
+        signal.signal(signal.SIGINT, interrupt)
+
+
+def _photograph(window: MainWindow, path: Path | None, target: Path) -> None:
+    failures: list[str] = []
+    window.workspace.failed.connect(failures.append)
+    window.files.mends = False
+    try:
+        window.resize(*SCREENSHOT_SIZE)
+        window.show()
+        if path:
+            window.files.open_path(path, preview=False)
+        while True:
+            loop = QEventLoop()
+            QTimer.singleShot(50, loop.quit)
+            loop.exec()
+            image = window.grab()
+            if failures:
+                raise InputError(failures[0])
+            if not window.busy:
+                break
+        with replacing(target) as stand_in:
+            if not image.save(str(stand_in)):
+                raise InputError(f"{target}: the screenshot cannot be saved. Give a name that ends in .png.")
+    finally:
+        window.shut_down()
+        window.hide()
+        window.deleteLater()

@@ -1,0 +1,43 @@
+"""A planner's words for the keys and choices of the schemas. What is not listed is spelt out from its key."""
+
+import re
+
+from pydantic.fields import FieldInfo
+
+from gisdistrict.catalogue import Catalogue
+from gisdistrict.results.wording import OBJECTIVES, PACKAGES
+
+WORDS = {
+    **{key: words.capitalize() for key, words in OBJECTIVES.items()},
+    **{key: words for key, words in PACKAGES.items() if key != "none"},
+    "gwp_kg": "Emissions", "objective": "Minimise", "min_c": "Lowest temperature", "band_k": "Comfort band",
+    "gas_kw": "Gas station", "hydrogen_kw": "Hydrogen station", "amplitude_sd": "Spread in size",
+    "shift_sd_h": "Spread in time", "remaining_years": "Remaining life", "alone": "Each building alone",
+    "co2": "CO₂ loop", "v2g": "Vehicle to grid", "existing": "Existing heating", "carriers": "Tariffs",
+    "modes": "Travel modes", "hourly_csv": "Hourly CSV file", "explain_up_to": "Runner-ups up to",
+    "connect": "Connect", "facade_work": "Allow facade work", "solar": "Allow solar panels",
+    "boreholes": "Allow boreholes", "gas": "Allow gas", "system": "Heating system", "space_heat": "Space heat",
+}  # fmt: skip
+UNIT_ENDING = re.compile(r"_(kw|kg|s|c|k|h|m|years|kwh|m_s|kg_m3|kj_kg|km_h)$")
+
+
+def words_for(key: str) -> str:
+    return WORDS.get(key) or UNIT_ENDING.sub("", key).replace("_", " ").capitalize().replace("gwp", "emissions")
+
+
+def unit_of(field: FieldInfo, currency: str) -> str:
+    extra = field.json_schema_extra
+    return str(extra.get("unit", "") if isinstance(extra, dict) else "").replace("money", currency)
+
+
+def help_for(field: FieldInfo) -> str:
+    return re.sub(r"`(\w+)`", lambda name: f"“{words_for(name[1])}”", field.description or "")
+
+
+def heating_units(catalogue: Catalogue) -> list[tuple[str, str]]:
+    """The label and name of each unit that can heat a building by itself."""
+    return [
+        (unit.label or unit.name, unit.name)
+        for unit in catalogue.units.values()
+        if unit.scale == "building" and unit.output == "heat" and unit.kind not in ("solar", "store")
+    ]

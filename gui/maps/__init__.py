@@ -1,0 +1,1 @@
+"""The map: drawing, tools, background tiles and export."""

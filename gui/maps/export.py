@@ -1,0 +1,70 @@
+"""The map as it is on the screen, as a PNG, SVG or PDF file. Exports are always on light ground."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PyQt6.QtCore import QBuffer, QIODevice, QMarginsF, QPoint, QRect, QSize, QSizeF
+from PyQt6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
+from PyQt6.QtSvg import QSvgGenerator
+
+from gisdistrict.errors import InputError
+from gisdistrict.results.safe_writing import write_file
+
+from ..state.sheet import Picture
+from ..style import LIGHT
+from .furniture import Legend, draw_furniture
+from .painting import MapPainter
+from .tiles import Tiles
+from .viewport import Viewport
+
+PNG_SCALE = 3
+DPI = 96
+
+
+def export_map(
+    path: Path,
+    views: Sequence[tuple[Picture, Viewport]],
+    each: QSize,
+    tiles: Tiles | None = None,
+    *,
+    legend: bool = True,
+) -> None:
+    """The views side by side, every one of the size `each`."""
+    area, size = QSizeF(each), QSize(each.width() * len(views), each.height())
+
+    def draw(device: QPaintDevice) -> None:
+        with QPainter(device) as painter:
+            for picture, viewport in views:
+                painter.setClipRect(QRect(QPoint(), each))
+                MapPainter(painter, picture, viewport, area, LIGHT).draw(tiles)
+                draw_furniture(painter, picture, viewport, area, LIGHT, tiles.source.attribution if tiles else "")
+                if legend:
+                    Legend(picture, area, LIGHT).draw(painter)
+                painter.translate(each.width(), 0)
+
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    match path.suffix.lower():
+        case ".png":
+            image = QImage(size * PNG_SCALE, QImage.Format.Format_RGB32)
+            image.setDevicePixelRatio(PNG_SCALE)
+            draw(image)
+            image.save(buffer, "PNG")
+        case ".svg":
+            drawing = QSvgGenerator()
+            drawing.setOutputDevice(buffer)
+            drawing.setResolution(DPI)
+            drawing.setSize(size)
+            drawing.setViewBox(QRect(0, 0, size.width(), size.height()))
+            draw(drawing)
+        case ".pdf":
+            document = QPdfWriter(buffer)
+            document.setResolution(DPI)
+            document.setPageSize(
+                QPageSize(QSizeF(size) * 72 / DPI, QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch)
+            )
+            document.setPageMargins(QMarginsF())
+            draw(document)
+        case _:
+            raise InputError(f"{path}: a map is saved as .png, .svg or .pdf.")
+    write_file(path, buffer.data().data())

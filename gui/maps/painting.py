@@ -1,0 +1,179 @@
+"""Draws the map on any paint device, so that the screen and the exports agree."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from PyQt6.QtCore import QPointF, QRectF, QSizeF, Qt
+from PyQt6.QtGui import QBrush, QColor, QPainter, QPen
+
+from gisdistrict.results.palette import BLUE, WINE, pipe_width_pt
+
+from ..icons import paint_icon
+from ..state.sheet import OUTSIDE, Overlay, Picture
+from ..style import Colours
+from .paths import Paths, paths_of
+from .tiles import Tiles
+from .viewport import Viewport
+
+STREET_M = 6.0
+MANY = 1500
+"""Above this many shapes in view, wide outlines cost more time than they add in clarity."""
+SITE_COLOURS = {"plant": WINE, "transformer": BLUE}
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """How a line is drawn."""
+
+    colour: str
+    width_px: float
+    dashed: bool = False
+
+    def pen(self, m_per_px: float = 1.0) -> QPen:
+        style = Qt.PenStyle.DashLine if self.dashed else Qt.PenStyle.SolidLine
+        width = self.width_px * m_per_px
+        return QPen(QColor(self.colour), width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+
+
+@dataclass(frozen=True)
+class Strokes:
+    """The lines of the map, which the legend repeats."""
+
+    colours: Colours
+
+    @property
+    def topology(self) -> Stroke:
+        return Stroke(self.colours.accent, 1.8)
+
+    @property
+    def outline(self) -> Stroke:
+        return Stroke(self.colours.muted, 0.9, dashed=True)
+
+    @property
+    def line(self) -> Stroke:
+        return Stroke(self.colours.muted, 1.0)
+
+    @property
+    def reinforced_line(self) -> Stroke:
+        return Stroke(self.colours.text, 2.8)
+
+    @property
+    def mark(self) -> Stroke:
+        return Stroke(self.colours.mark, 2.6)
+
+    def pipe(self, dn: int) -> Stroke:
+        return Stroke(self.colours.text, 2.0 * pipe_width_pt(dn))
+
+
+class MapPainter:
+    """One picture, seen through one viewport."""
+
+    def __init__(self, painter: QPainter, picture: Picture, viewport: Viewport, size: QSizeF, colours: Colours) -> None:
+        self._painter, self._picture, self._viewport, self._size, self._colours = (
+            painter,
+            picture,
+            viewport,
+            size,
+            colours,
+        )
+        self._paths = paths_of(picture.scene)
+        self._strokes = Strokes(colours)
+        self._to_pixels = viewport.transform(size)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+    def draw(self, tiles: Tiles | None = None) -> None:
+        painter, picture, paths, strokes = self._painter, self._picture, self._paths, self._strokes
+        painter.fillRect(QRectF(QPointF(), self._size), QColor(self._colours.land))
+        if tiles:
+            tiles.draw(painter, picture.scene.frame, self._viewport, self._size)
+        else:
+            self._streets()
+        self._footprints()
+        if Overlay.TOPOLOGY in picture.overlays:
+            self._lines(paths.outline, strokes.outline)
+            self._lines(paths.topology, strokes.topology)
+        if Overlay.LINES in picture.overlays:
+            self._lines(paths.lines, strokes.line)
+            self._lines(paths.reinforced_lines, strokes.reinforced_line)
+        self._lines(paths.footprints, strokes.mark, self._rows(picture.marked))
+        if Overlay.PIPES in picture.overlays:
+            rows, sizes = self._in_view(paths.pipes), picture.scene.pipe_dn
+            for dn in sorted(set(sizes)):
+                self._lines(paths.pipes, strokes.pipe(dn), [row for row in rows if sizes[row] == dn])
+        for site in picture.sites:
+            draw_site(painter, site.kind, self._to_pixels.map(QPointF(site.x_m, site.y_m)), 12)
+
+    def draw_selection(self, ids: frozenset[str]) -> None:
+        rows = self._rows(ids)
+        if len(rows) > MANY / 3:
+            self._fill(rows, QBrush(QColor(self._colours.selection)), QPen(Qt.PenStyle.NoPen))
+        else:
+            self._lines(self._paths.footprints, Stroke("#111418", 4.6), rows)
+            self._lines(self._paths.footprints, Stroke(self._colours.selection, 2.4), rows)
+
+    def draw_hover(self, row: int) -> None:
+        self._lines(self._paths.footprints, Stroke(self._colours.text, 2.0), [row])
+
+    def _in_view(self, layer: Paths) -> list[int]:
+        return layer.rows_in(self._viewport.box(self._size), 10 * self._viewport.m_per_px).tolist()
+
+    def _rows(self, ids: frozenset[str]) -> list[int]:
+        known = self._picture.scene.ids
+        return [row for row in self._in_view(self._paths.footprints) if known[row] in ids] if ids else []
+
+    def _streets(self) -> None:
+        rows, width_px = self._in_view(self._paths.streets), max(STREET_M / self._viewport.m_per_px, 1.5)
+        if len(rows) <= MANY:
+            self._lines(self._paths.streets, Stroke(self._colours.street_edge, width_px + 1.6), rows)
+        self._lines(self._paths.streets, Stroke(self._colours.street, width_px), rows)
+
+    def _footprints(self) -> None:
+        rows, theme = self._in_view(self._paths.footprints), self._picture.theme
+        edge = QColor(self._colours.building_edge)
+        edge.setAlphaF(min(0.75, 0.9 / self._viewport.m_per_px))
+        pen = QPen(edge, self._hairline_m() if len(rows) > MANY else 0.8 * self._viewport.m_per_px)
+        pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+        classes = theme.classes.tolist()
+        for place, entry in enumerate(theme.legend):
+            brush = QBrush(QColor(fill_colour(entry.colour, self._colours)))
+            outlined = self._viewport.m_per_px < 3 and entry.colour != OUTSIDE
+            self._fill(
+                [row for row in rows if classes[row] == place], brush, pen if outlined else QPen(Qt.PenStyle.NoPen)
+            )
+
+    def _hairline_m(self) -> float:
+        """Qt has a much faster way to draw lines of at most one device pixel."""
+        device = self._painter.device()
+        return 0.95 * self._viewport.m_per_px / (device.devicePixelRatioF() if device else 1)
+
+    def _lines(self, layer: Paths, stroke: Stroke, rows: list[int] | None = None) -> None:
+        rows = self._in_view(layer) if rows is None else rows
+        pen = stroke.pen(self._viewport.m_per_px)
+        if len(rows) > MANY:
+            pen.setWidthF(self._hairline_m())
+        self._paint(layer, rows, QBrush(), pen)
+
+    def _fill(self, rows: Iterable[int], brush: QBrush, pen: QPen) -> None:
+        self._paint(self._paths.footprints, rows, brush, pen)
+
+    def _paint(self, layer: Paths, rows: Iterable[int], brush: QBrush, pen: QPen) -> None:
+        painter, paths = self._painter, layer.paths
+        painter.save()
+        painter.setTransform(self._to_pixels, combine=True)
+        painter.setBrush(brush)
+        painter.setPen(pen)
+        for row in rows:
+            painter.drawPath(paths[row])
+        painter.restore()
+
+
+def fill_colour(colour: str, colours: Colours) -> str:
+    return colours.left_out if colour == OUTSIDE else colour
+
+
+def draw_site(painter: QPainter, kind: str, centre: QPointF, radius_px: float) -> None:
+    painter.setPen(QPen(QColor("white"), 1.5))
+    painter.setBrush(QColor(SITE_COLOURS[kind]))
+    painter.drawEllipse(centre, radius_px, radius_px)
+    half = 0.68 * radius_px
+    paint_icon(painter, kind, QRectF(centre.x() - half, centre.y() - 1.08 * half, 2 * half, 2 * half), "#ffffff")

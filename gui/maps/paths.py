@@ -1,0 +1,75 @@
+"""A scene's geometry as Qt's paths, built once and found again by their boxes."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from PyQt6.QtGui import QPainterPath, QPolygonF
+
+from ..state.scene import Box, Scene, Shapes
+
+
+class Paths:
+    """One path for each polygon or line."""
+
+    def __init__(self, shapes: Shapes) -> None:
+        self._shapes = shapes
+        self._boxes = shapely.bounds(shapes).reshape(-1, 4)
+
+    @cached_property
+    def paths(self) -> list[QPainterPath]:
+        paths = [QPainterPath() for _ in self._shapes]
+        for row, line in _strokes(self._shapes):
+            paths[row].addPolygon(line)
+        return paths
+
+    def rows_in(self, box: Box, margin_m: float = 0.0) -> NDArray[np.intp]:
+        west, south, east, north = self._boxes.T
+        inside_x = (east >= box[0] - margin_m) & (west <= box[2] + margin_m)
+        return np.flatnonzero(inside_x & (north >= box[1] - margin_m) & (south <= box[3] + margin_m))
+
+
+class ScenePaths:
+    """The paths of each layer of a scene."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.footprints = Paths(scene.footprints)
+        self.streets = Paths(scene.streets)
+        self.outline = Paths(scene.outline)
+        self.topology = Paths(scene.topology)
+        self.pipes = Paths(scene.pipes)
+        self.lines = Paths(scene.lines)
+        self.reinforced_lines = Paths(scene.reinforced_lines)
+
+
+_BUILT: WeakKeyDictionary[Scene, ScenePaths] = WeakKeyDictionary()
+
+
+def paths_of(scene: Scene) -> ScenePaths:
+    if scene not in _BUILT:
+        _BUILT[scene] = ScenePaths(scene)
+    return _BUILT[scene]
+
+
+def _strokes(shapes: Shapes) -> Iterator[tuple[int, QPolygonF]]:
+    """Each ring or line with the row of its shape. The points are copied as one block, which is what makes it fast."""
+    parts, owners = shapely.get_parts(shapes, return_index=True)
+    areal = shapely.get_dimensions(parts) == 2
+    rings, ring_parts = shapely.get_rings(parts[areal], return_index=True)
+    lines = np.concatenate([rings, parts[~areal]])
+    rows = np.concatenate([owners[areal][ring_parts], owners[~areal]])
+    points = shapely.get_coordinates(lines)
+    if len(points) == 0:
+        return
+    block = QPolygonF()
+    block.resize(len(points))
+    memory = block.data()
+    assert memory is not None
+    memory.setsize(points.nbytes)
+    np.frombuffer(memory, np.float64)[:] = points.ravel()  # type: ignore[call-overload]
+    counts = shapely.get_num_coordinates(lines)
+    for row, start, count in zip(rows.tolist(), (counts.cumsum() - counts).tolist(), counts.tolist(), strict=True):
+        yield row, block.mid(start, count)

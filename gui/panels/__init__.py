@@ -1,0 +1,1 @@
+"""The docks around the map. Each is a view on the workspace."""

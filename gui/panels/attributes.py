@@ -1,0 +1,133 @@
+"""The attributes of the selected buildings, to be edited one or many at a time."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from PyQt6.QtWidgets import QLineEdit
+
+from gisdistrict.catalogue import Catalogue
+from gisdistrict.errors import InputError
+from gisdistrict.gis.district import HEATING_SYSTEMS
+from gisdistrict.results.wording import USE_LABELS, amount, counted, item_label
+from gisdistrict.scenario import Scenario
+from gisdistrict.tables import cell_text, numbers
+
+from ..forms.fields import Editor, Options
+from ..state.workspace import Change, Workspace
+from ..widgets import Choice, Facts, Page, boxed, button, column, label, say
+from .base import Panel
+
+HINT = "Click a building to see and edit it. Use the rectangle, the lasso or the legend to edit many at once."
+MOST_COLUMNS = 60
+
+
+@dataclass(frozen=True)
+class Attribute:
+    """A field of `Inputs.edits`, and the district's column that shows its value."""
+
+    field: str
+    column: str
+    title: str
+    limits: tuple[float, float] = (0, 0)
+
+
+ATTRIBUTES = (
+    Attribute("use", "use", "Use"),
+    Attribute("year", "year", "Year built", (1100, 2100)),
+    Attribute("floors", "floors", "Floors", (1, 150)),
+    Attribute("height", "height_m", "Height (m)", (2, 600)),
+    Attribute("floor_area", "floor_area_m2", "Floor area (m²)", (1, 1e6)),
+    Attribute("space_heat", "given_space_heat_kwh", "Known space heat (kWh a year)", (0, 1e9)),
+    Attribute("heating", "heating", "Heating today"),
+)
+
+
+class AttributesPanel(Panel):
+    title = "Attributes"
+    follows = Change.DRAFT | Change.CONTENT | Change.SELECTION
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        catalogue = Catalogue.of(Scenario())
+        options: dict[str, Options] = {
+            "use": [(title, use) for use, title in USE_LABELS.items()],
+            "heating": [("Not known", ""), *((item_label(catalogue, name), name) for name in HEATING_SYSTEMS)],
+        }
+        self.editors = {
+            each.field: Editor(
+                each.title, partial(_parse, each), partial(self._commit, each), options=options.get(each.field)
+            )
+            for each in ATTRIBUTES
+        }
+        self._ids: frozenset[str] = frozenset()
+        self.name, self.hint = label(role="title"), label(HINT, "muted")
+        self.facts, self.own = Facts(stretch=(5, 6)), Facts("In the file", (5, 6))
+        self.revert = button("Back to the file's values", self._revert)
+        edited = label("Edited values are bold. Empty a field to take the file's value again.", "muted")
+        self._form = boxed(column(*self.editors.values(), edited, self.revert))
+        self.setLayout(column(Page(self.name, self.hint, self.facts, self._form, self.own)))
+
+    def refresh(self) -> None:
+        survey, inputs, selection = self.workspace.survey, self.workspace.draft.inputs, self.workspace.selection
+        same, self._ids = selection == self._ids, selection
+        chosen = survey.whole.buildings["id"].isin(selection) if survey else pd.Series(dtype=bool)
+        self.hint.setVisible(not chosen.any())
+        self._form.setVisible(bool(chosen.any()))
+        if survey is None or inputs is None or not chosen.any():
+            say(self.name, "")
+            self.facts.show_rows([])
+            self.own.show_rows([])
+            return
+        rows, one = survey.whole.buildings[chosen], int(chosen.argmax()) if chosen.sum() == 1 else None
+        say(self.name, counted(len(rows), "building") if one is None else survey.sheet.title_of(one))
+        edits = [inputs.edits.get(building, {}) for building in rows["id"]]
+        for each in ATTRIBUTES:
+            self._show(each, rows, [edit.get(each.field) for edit in edits], same)
+        self.revert.setEnabled(any(edits))
+        facts = [("Footprint", f"{amount(rows['footprint_m2'].sum())} m²")]
+        if one is None:
+            facts.append(("Total floor area", f"{amount(rows['floor_area_m2'].sum())} m²"))
+        if heat_kwh := survey.space_heat_kwh(selection):
+            facts.append(("Space heat today", f"{amount(heat_kwh)} kWh a year"))
+        self.facts.show_rows(facts)
+        cells = (
+            []
+            if one is None
+            else [(str(name), cell_text(value)) for name, value in survey.whole.attributes.iloc[one].items()]
+        )
+        self.own.show_rows([(name, text[:200]) for name, text in cells if text][:MOST_COLUMNS])
+
+    def _show(self, attribute: Attribute, rows: pd.DataFrame, edits: list[Any], same: bool) -> None:
+        """An edit shows at once, while the district is still being read again."""
+        read = rows[attribute.column].astype(object).where(rows[attribute.column].notna(), None)
+        values = {value if edit is None else edit for value, edit in zip(read, edits, strict=True)}
+        value = next(iter(values)) if len(values) == 1 else None
+        editor, changed = self.editors[attribute.field], any(edit is not None for edit in edits)
+        editor.show_value(round(value, 1) if isinstance(value, float) else value, changed=changed, keep_typing=same)
+        sources = set(rows.get(f"{attribute.field}_source", ()))
+        guessed = not changed and sources in ({"assumed"}, {"derived"})
+        editor.title.setText(f"{attribute.title}, {sources.pop()}" if guessed else attribute.title)
+        if isinstance(editor.input, QLineEdit | Choice):
+            editor.input.setPlaceholderText("Various" if len(values) > 1 else "Not known")
+
+    def _commit(self, attribute: Attribute, value: str) -> None:
+        draft = self.workspace.draft.with_edits(self._ids, {attribute.field: _parse(attribute, value)})
+        self.workspace.edit(f"edit of {counted(len(self._ids), 'building')}", draft)
+
+    def _revert(self) -> None:
+        draft = self.workspace.draft.with_edits(self._ids, dict.fromkeys(self.editors))
+        self.workspace.edit("return to the file's values", draft)
+
+
+def _parse(attribute: Attribute, text: str) -> str | float | None:
+    least, most = attribute.limits
+    if least == most:
+        return text
+    if not text:
+        return None
+    number = float(numbers(pd.Series([text]), attribute.field, strict=False).iloc[0])
+    if not least <= number <= most:
+        raise InputError(f"Enter a number from {least:.0f} to {most:.0f}, without thousands marks.")
+    return number

@@ -1,0 +1,132 @@
+"""What a plan does with the selected building, why, and how to overrule it."""
+
+from typing import Any
+
+from gisdistrict.results import flows
+from gisdistrict.results.headlines import building_headlines, unit_sizes
+from gisdistrict.results.plan import Plan
+from gisdistrict.results.wording import PACKAGES, amount, counted, item_label
+from gisdistrict.scenario import Rule
+
+from ..chart import Chart
+from ..forms.naming import heating_units
+from ..state.runs import Runs
+from ..state.workspace import Change, Workspace
+from ..widgets import Choice, Facts, Fold, Page, boxed, button, column, label, row, say
+from .base import Panel
+
+HINT = "Click a building to see its units, costs, runner-up and hourly operation."
+PIN = "Fix what you have decided. The rest is planned again from this plan, as a new scenario."
+NO_INPUTS = "To solve again, first add the footprints in the District panel."
+FREE = ("Free", None)
+
+
+class BuildingPanel(Panel):
+    title = "Building"
+    follows = Change.CONTENT | Change.SELECTION
+
+    def __init__(self, workspace: Workspace, runs: Runs) -> None:
+        super().__init__(workspace)
+        self._runs = runs
+        self._subject: tuple[object, frozenset[str]] | None = None
+        self.name, self.hint = label(role="title"), label(HINT, "muted")
+        self.facts, self.units = Facts(), Facts("Equipment", (3, 2))
+        titles = {"system": "Heating system", "connect": "Heat network", "renovation": "Renovation"}
+        self.pins = {key: Choice() for key in titles}
+        self.pin, self._pin_hint = button("Pin and solve again", self._pin, "primary"), label(role="muted")
+        lines = [row(label(titles[key]), choice) for key, choice in self.pins.items()]
+        for line, choice in zip(lines, self.pins.values(), strict=True):
+            line.setStretch(0, 2)
+            line.setStretch(1, 3)
+            choice.on_choice(lambda _: self._enable())
+        self.pinning = Fold("Pin a choice", boxed(column(self._pin_hint, *lines, self.pin)))
+        self.carrier, self.day = Choice(), Choice()
+        for choice in (self.carrier, self.day):
+            choice.on_choice(lambda _: self._draw_dispatch())
+        self.dispatch, self.cost, self.emissions = (
+            Chart("Hourly operation"),
+            Chart("Cost", 210),
+            Chart("Emissions", 210),
+        )
+        heading = label("Hourly operation", "heading")
+        self._charts = boxed(column(heading, row(self.carrier, self.day), self.dispatch, self.cost, self.emissions))
+        self.setLayout(column(Page(self.name, self.hint, self.facts, self.units, self.pinning, self._charts)))
+        runs.changed.connect(lambda _: self._enable())
+
+    def refresh(self) -> None:
+        kept = self.workspace.shown
+        ids = self.workspace.selection & kept.sheet.scene.rows.keys() if kept else frozenset()
+        self._enable()
+        if (kept, ids) == self._subject:
+            return
+        self._subject = (kept, frozenset(ids))
+        one = next(iter(ids)) if len(ids) == 1 else None
+        self.hint.setVisible(not ids)
+        for part in (self.name, self.facts, self.units, self.pinning, self._charts):
+            part.hide()
+        if kept is None or not ids:
+            return
+        plan = kept.plan
+        say(
+            self.name, counted(len(ids), "building") if one is None else kept.sheet.title_of(kept.sheet.scene.rows[one])
+        )
+        self.facts.show_rows(_sums(plan, frozenset(ids)) if one is None else building_headlines(plan, one))
+        self.units.show_rows([] if one is None else unit_sizes(plan, one))
+        if self._heated():
+            self._offer_pins(plan)
+            if one is not None:
+                self._offer_charts(plan, one)
+
+    def _heated(self) -> list[str]:
+        if (kept := self.workspace.shown) is None:
+            return []
+        buildings = kept.plan.buildings
+        return sorted(buildings["id"][buildings["heated"] & buildings["id"].isin(self.workspace.selection)])
+
+    def _offer_pins(self, plan: Plan) -> None:
+        systems = [(title, name) for title, name in heating_units(plan.catalogue) if plan.catalogue.units[name].enabled]
+        self.pins["system"].offer([FREE, *systems])
+        self.pins["connect"].offer([FREE, ("Must connect", True), ("Must not connect", False)])
+        self.pins["renovation"].offer([FREE, *((title, name) for name, title in PACKAGES.items())])
+        self.pinning.show()
+        self._enable()
+
+    def _offer_charts(self, plan: Plan, building: str) -> None:
+        carriers = flows.carriers(plan, building)
+        first = next((name for name in (self.carrier.value, "space_heat", *carriers) if name in carriers), None)
+        self.carrier.offer([(item_label(plan.catalogue, name), name) for name in carriers], first)
+        mean_c = plan.steps[plan.steps["day"] >= 0].groupby("day")["temperature_c"].mean().sort_values()
+        days = [(f"A day of {amount(round(value))} °C", int(day)) for day, value in mean_c.items()]
+        self.day.offer([("All typical days", None), *days], self.day.value if self.day.value in mean_c.index else None)
+        self.cost.show_drawing("cost_breakdown", plan, building)
+        self.emissions.show_drawing("gwp_breakdown", plan, building)
+        self._draw_dispatch()
+        self._charts.show()
+
+    def _draw_dispatch(self) -> None:
+        if kept := self.workspace.shown:
+            self.dispatch.show_drawing("dispatch", kept.plan, self._heated()[0], self.carrier.value, self.day.value)
+
+    def _pinned(self) -> dict[str, Any]:
+        return {key: choice.value for key, choice in self.pins.items() if choice.value is not None}
+
+    def _enable(self) -> None:
+        self._pin_hint.setText(PIN if self.workspace.draft.inputs else NO_INPUTS)
+        self.pin.setEnabled(self._runs.can_start and bool(self._pinned()))
+
+    def _pin(self) -> None:
+        ids = self._heated()
+        name = f"{ids[0] if len(ids) == 1 else counted(len(ids), 'building')} pinned"
+        self._runs.pin(Rule(name=name, ids=tuple(ids), **self._pinned()))
+
+
+def _sums(plan: Plan, ids: frozenset[str]) -> list[tuple[str, str]]:
+    rows, money = plan.buildings[plan.buildings["id"].isin(ids)], plan.summary.currency
+    return [
+        ("Floor area", f"{amount(rows['floor_area_m2'].sum())} m²"),
+        ("Connected", f"{rows['connected'].sum():,}"),
+        ("Renovated", f"{rows['renovation'].ne('none').sum():,}"),
+        ("Investment", f"{amount(rows['investment'].sum())} {money}"),
+        ("Total cost", f"{amount(rows['totex'].sum())} {money} a year"),
+        ("Emissions", f"{amount(rows['gwp_kg'].sum() / 1000)} t a year"),
+    ]

@@ -1,0 +1,65 @@
+"""What differs between the two plans on the maps."""
+
+from typing import Any
+
+import numpy as np
+
+from gisdistrict.results.headlines import column_label
+from gisdistrict.results.plan import Plan
+from gisdistrict.results.wording import amount, counted, item_label, percent
+from gisdistrict.tables import cell_text
+
+from ..state.pictures import comparison_of
+from ..state.workspace import Change, Workspace
+from ..widgets import Facts, Page, button, column, label, say
+from .base import Panel
+
+SHARES = ("gap", "renovation_share")
+MOST_ROWS = 40
+
+
+class ComparePanel(Panel):
+    title = "Compare"
+    follows = Change.CONTENT | Change.SELECTION
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.caveats, self.verdict = label(role="warning"), label(role="title")
+        self.totals, self.settings = Facts("Totals", (4, 3, 3)), Facts("Settings that differ", (4, 3, 3))
+        self.choices = Facts("Selected buildings that differ", (4, 3, 3))
+        self.select = button("Select them", lambda: workspace.select(self._ids))
+        self._ids: list[str] = []
+        self.setLayout(column(Page(self.verdict, self.select, self.caveats, self.choices, self.totals, self.settings)))
+
+    def refresh(self) -> None:
+        first, second = self.workspace.shown, self.workspace.compared
+        if first is None or second is None:
+            return
+        comparison, plan, head = comparison_of(first, second), first.plan, ("", first.name, second.name)
+        self._ids = comparison.ids
+        self.verdict.setText(
+            f"Other choices in {counted(len(self._ids), 'building')}" if self._ids else "The same choices"
+        )
+        self.select.setVisible(bool(self._ids))
+        say(self.caveats, "\n".join(comparison.caveats))
+        totals = [
+            (column_label(plan, str(key)), *map(percent if key in SHARES else amount, values))
+            for key, values in comparison.totals.iterrows()
+        ]
+        self.totals.show_rows([head, *totals])
+        settings = [
+            (str(key).replace(".", ".\N{ZERO WIDTH SPACE}"), *(cell_text(value)[:60] or "Not set" for value in values))
+            for key, values in comparison.settings.head(MOST_ROWS).iterrows()
+        ]
+        self.settings.show_rows(settings)
+        selected = comparison.buildings[comparison.buildings.index.isin(self.workspace.selection, "id")]
+        self.choices.show_rows(
+            (f"{building}: {column_label(plan, decision)}", _decision(plan, ours), _decision(second.plan, theirs))
+            for (building, decision), ours, theirs in selected.head(MOST_ROWS).itertuples()
+        )
+
+
+def _decision(plan: Plan, value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "Yes" if value else "No"
+    return "Not in the plan" if value is None else "None" if value == "none" else item_label(plan.catalogue, value)

@@ -1,0 +1,120 @@
+"""The shown plan for the whole district: its figures and its charts."""
+
+from gisdistrict.results import flows
+from gisdistrict.results.headlines import district_headlines, saving_headlines, unit_sizes
+from gisdistrict.results.indicators import INDICATORS, district_indicators
+from gisdistrict.results.plan import Front
+from gisdistrict.results.wording import SHARING, amount, gap_in_words, item_label, status_label
+
+from ..chart import Chart
+from ..state.project import KeptPlan
+from ..state.workspace import Change, Workspace
+from ..widgets import Choice, Facts, Fold, Page, boxed, column, label, row, say
+from .base import Panel
+from .notes import NotesList
+
+OUTDATED = "The input or the scenario has changed since this plan was solved."
+BASELINES = {"today": "Against today", "alone": "Against each building alone"}
+TILES = ("Total cost", "Emissions", "Investment")
+
+
+class PlanPanel(Panel):
+    title = "Plan"
+    follows = Change.CONTENT | Change.DRAFT
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._kept: KeptPlan | None = None
+        self._points: list[KeptPlan] = []
+        self.name, self.outdated = label(role="title"), label(role="warning")
+        self.front = Chart("Pareto front", 230)
+        self.front.picked.connect(lambda place: workspace.show(self._points[place]))
+        self._front = boxed(column(self.front, label("Click a point to see its plan.", "muted")))
+        self.figures = [label(role="figure", wrap=False) for _ in TILES]
+        self._units = [label(role="muted") for _ in TILES]
+        tiles = [
+            boxed(column(label(title, "muted", wrap=False), figure, unit, None, margin=7, spacing=0), "card")
+            for title, figure, unit in zip(TILES, self.figures, self._units, strict=True)
+        ]
+        self.status, self.gap = label(role="heading"), label(role="note")
+        self.savings = {name: Facts(title) for name, title in BASELINES.items()}
+        self.facts, self.plant = Facts("What is built"), Facts("At the plant", (3, 2))
+        self.indicators, self.notes = Facts(stretch=(1, 1)), NotesList()
+        page = Page(
+            self.name, self.outdated, self._front, row(*tiles), *self.savings.values(), self.facts, self.status,
+            self.gap, self.plant, Fold("Indicators", self.indicators), label(SHARING, "muted"), self.notes,
+        )  # fmt: skip
+        self.setLayout(column(page))
+
+    def refresh(self) -> None:
+        if (kept := self.workspace.shown) is None:
+            return
+        say(self.outdated, OUTDATED if self.workspace.is_outdated(kept) else "")
+        if kept is self._kept:
+            return
+        self._kept, plan, summary = kept, kept.plan, kept.plan.summary
+        self.name.setText(kept.name)
+        money = summary.currency
+        tiles = (
+            (summary.totex, f"{money} a year"),
+            (summary.gwp_kg / 1000, "t CO₂-eq a year"),
+            (summary.investment, money),
+        )
+        for figure, caption, (value, unit) in zip(self.figures, self._units, tiles, strict=True):
+            figure.setText(f"{amount(value / 1e6)} M" if abs(value) >= 999_500 else amount(value))
+            caption.setText(unit)
+        self.status.setText(status_label(summary))
+        self.gap.setText(gap_in_words(summary))
+        for name, facts in self.savings.items():
+            facts.show_rows(saving_headlines(summary, name))
+        self.facts.show_rows(line for line in district_headlines(plan) if line[0] not in (*TILES, "Result"))
+        self.plant.show_rows(unit_sizes(plan))
+        found = {INDICATORS[key]: value for key, value in district_indicators(plan).items() if value is not None}
+        self.indicators.show_rows((each.label, each.show(value, money)) for each, value in found.items())
+        self.notes.show_notes(plan.notes)
+        self._points = [each for each in self.workspace.plans if kept.front and each.front == kept.front]
+        self._front.setVisible(bool(self._points))
+        if self._points:
+            front = Front(tuple(each.plan for each in self._points))
+            self.front.show_drawing("pareto_front", front, self._points.index(kept), blank=False)
+
+
+class ChartsPanel(Panel):
+    title = "Charts"
+    follows = Change.CONTENT
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._kept: KeptPlan | None = None
+        self.charts = {
+            "cost_breakdown": Chart("Cost", 270), "gwp_breakdown": Chart("Emissions", 270),
+            "energy_sankey": Chart("Energy flows", 340), "monthly_balance": Chart("Monthly balance", 270),
+            "transformer_load": Chart("Transformer load"), "internal_prices": Chart("Internal prices"),
+            "convergence": Chart("The search", 220),
+        }  # fmt: skip
+        self.carriers = {"monthly_balance": Choice(), "internal_prices": Choice()}
+        parts = []
+        for function, chart in self.charts.items():
+            choice = self.carriers.get(function)
+            parts.append(
+                column(row(label(chart.accessibleName()), choice), chart) if choice is not None else column(chart)
+            )
+        for choice in self.carriers.values():
+            choice.on_choice(lambda _: self._draw(*self.carriers))
+        self.setLayout(column(Page(*parts)))
+
+    def refresh(self) -> None:
+        if (kept := self.workspace.shown) is None or kept is self._kept:
+            return
+        self._kept, plan = kept, kept.plan
+        offered = (flows.carriers(plan), list(plan.prices.columns) or ["electricity"])
+        for choice, names in zip(self.carriers.values(), offered, strict=True):
+            first = next((name for name in (choice.value, "electricity", *names) if name in names), None)
+            choice.offer([(item_label(plan.catalogue, name), name) for name in names], first)
+        self._draw(*self.charts)
+
+    def _draw(self, *functions: str) -> None:
+        assert self._kept is not None
+        for function in functions:
+            carrier = [self.carriers[function].value] if function in self.carriers else []
+            self.charts[function].show_drawing(function, self._kept.plan, *carrier)

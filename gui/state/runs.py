@@ -1,0 +1,116 @@
+"""Starting, following and stopping the workspace's solves."""
+
+import time
+from functools import partial
+
+from gisdistrict.progress import Progress
+from gisdistrict.results.plan import Plan
+from gisdistrict.results.wording import status_label
+from gisdistrict.scenario import Rule
+
+from .background import Event, explain
+from .draft import Draft, unused
+from .project import KeptPlan, new_folder
+from .solving import Job, Outcome, Solve
+from .workspace import Change, Workspace
+
+
+class Runs:
+    """One solve at a time. `events` is the progress of the latest, and `verdict` how it ended."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self.changed: Event[None] = Event()
+        self.solve: Solve | None = None
+        self.job: Job | None = None
+        self.events: list[Progress] = []
+        self.verdict = ""
+        self._started = self._ended = 0.0
+        workspace.changed.connect(self._follow)
+
+    @property
+    def seconds(self) -> float:
+        return (time.monotonic() if self.solve else self._ended) - self._started
+
+    @property
+    def can_start(self) -> bool:
+        return self.solve is None and self._workspace.draft.inputs is not None
+
+    @property
+    def can_stop(self) -> bool:
+        return self.solve is not None and not self.solve.stopping
+
+    def start(self, points: int | None = None, warm: KeptPlan | None = None) -> None:
+        """Solve the draft as it is now. It may be edited meanwhile."""
+        workspace, draft = self._workspace, self._workspace.draft
+        if self.solve or draft.inputs is None:
+            return
+        checkpoint = workspace.scratch / f"checkpoint-{draft.fingerprint()}"
+        try:
+            job = Job(
+                draft.inputs,
+                draft.scenario,
+                new_folder(workspace.scratch),
+                checkpoint,
+                points,
+                warm.folder if warm else None,
+            )
+            self.solve = Solve(job, workspace.post, partial(self._progress, job), partial(self._end, job, draft))
+        except OSError as error:
+            workspace.failed.emit(f"The solver could not be started. {explain(error)}")
+            return
+        self.job, self.events, self.verdict, self._started = job, [], "", time.monotonic()
+        self.changed.emit(None)
+
+    def pin(self, rule: Rule) -> None:
+        """Solve the shown plan's scenario again from its pool, as a new scenario that has this rule as well."""
+        workspace = self._workspace
+        if (kept := workspace.shown) and self.can_start:
+            scenario = (workspace.draft.posing(kept.fingerprint) or kept.plan).scenario
+            rules = [each for each in scenario.rules if (each.name, each.ids) != (rule.name, rule.ids)]
+            workspace.edit("pin", workspace.draft.with_variant(rule.name, scenario).with_rules([*rules, rule]))
+            self.start(warm=kept)
+
+    def stop(self) -> None:
+        """Keep the best plan so far."""
+        if self.solve:
+            self.solve.stop()
+            self.changed.emit(None)
+
+    def abandon(self) -> None:
+        """End the solve at once, and keep nothing of it."""
+        if self.solve:
+            self.solve.kill()
+            self.solve, self.verdict, self._ended = None, "Abandoned. No plan was kept.", time.monotonic()
+            self.changed.emit(None)
+
+    def _follow(self, change: Change) -> None:
+        if Change.PROJECT in change:
+            self.abandon()
+            self.job, self.events, self.verdict = None, [], ""
+            self.changed.emit(None)
+
+    def _progress(self, job: Job, event: Progress) -> None:
+        if self.solve and self.solve.job is job:
+            self.events.append(event)
+            self.changed.emit(None)
+
+    def _end(self, job: Job, draft: Draft, outcome: Outcome, plans: list[Plan]) -> None:
+        if self.solve is None or self.solve.job is not job:
+            return
+        workspace, self.solve, self._ended = self._workspace, None, time.monotonic()
+        if plans:
+            front = (
+                "" if job.points is None else unused(f"{draft.name} front", [each.front for each in workspace.plans])
+            )
+            names = [f"{front}, point {number}" if front else draft.name for number in range(1, len(plans) + 1)]
+            found = zip(names, plans, outcome.folders, strict=True)
+            workspace.add_plans(
+                KeptPlan(name, plan, folder, front, draft.fingerprint()) for name, plan, folder in found
+            )
+            self.verdict = f"Points on the front: {len(plans)}." if front else f"{status_label(plans[0].summary)}."
+            workspace.told.emit(self.verdict)
+        else:
+            self.verdict = "No plan was found."
+            workspace.failed.emit(outcome.failure or self.verdict)
+        self.changed.emit(None)

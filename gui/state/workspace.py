@@ -1,0 +1,283 @@
+"""The app's state. Views read it, call its methods, and listen to `changed`."""
+
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from enum import Flag, auto
+from pathlib import Path
+from typing import TypeVar
+
+from gisdistrict.gis import Inputs
+
+from .background import Event, Lane, Post
+from .draft import Draft, unused
+from .history import History
+from .opening import holds_work, open_work
+from .pictures import compared_pictures, district_picture
+from .project import SUFFIX, KeptPlan, Project, save_project
+from .sheet import Picture, Sheet
+from .survey import Survey, demand_basis, take_survey
+
+T = TypeVar("T")
+
+
+class Change(Flag):
+    """What is new. `CONTENT` is the survey, the plans or which of them are shown; `PROJECT` another project."""
+
+    DRAFT = auto()
+    CONTENT = auto()
+    THEME = auto()
+    SELECTION = auto()
+    STATUS = auto()
+    PROJECT = auto()
+    ALL = DRAFT | CONTENT | THEME | SELECTION | STATUS | PROJECT
+
+
+class Workspace:
+    """An open project, and how it is being looked at. `shown` is None while the map has the district as it stands."""
+
+    history: History
+    path: Path | None
+    survey: Survey | None
+    plans: tuple[KeptPlan, ...]
+    shown: KeptPlan | None
+    compared: KeptPlan | None
+    selection: frozenset[str]
+
+    def __init__(self, post: Post) -> None:
+        self.post = post
+        self.changed: Event[Change] = Event()
+        self.failed: Event[str] = Event()
+        self.told: Event[str] = Event()
+        self.used: Event[Path] = Event()
+        self.scratch = Path(tempfile.mkdtemp(prefix="gisdistrict-"))
+        self._surveying = Lane(post)
+        self._tasks: dict[Lane, str] = {}
+        self._begin(Project(Draft()), None)
+
+    @property
+    def draft(self) -> Draft:
+        return self.history.draft
+
+    @property
+    def project(self) -> Project:
+        return Project(self.draft, self.plans, self.plans.index(self.shown) if self.shown else None)
+
+    @property
+    def empty(self) -> bool:
+        return self.draft.inputs is None and not self.plans
+
+    @property
+    def modified(self) -> bool:
+        return (self.draft, self.plans) != self._saved
+
+    @property
+    def title(self) -> str:
+        if self.path:
+            return self.path.stem
+        if self.draft.inputs:
+            return Path(self.draft.inputs.buildings).stem
+        return self.plans[0].front or self.plans[0].name if self.plans else ""
+
+    @property
+    def activity(self) -> str:
+        """What runs in the background, in words; empty if nothing does."""
+        if self._tasks:
+            return next(iter(self._tasks.values()))
+        if self._surveying.busy:
+            read = self.survey and self.survey.inputs == self.draft.inputs
+            return "Working out the heat demand" if read else "Reading the district"
+        return ""
+
+    @property
+    def sheet(self) -> Sheet | None:
+        if self.shown:
+            return self.shown.sheet
+        return self.survey.sheet if self.survey else None
+
+    def pictures(self) -> tuple[Picture, ...]:
+        """None, one, or two that are compared."""
+        if self.shown and self.compared:
+            return compared_pictures(self.shown, self.compared, self._plan_theme)
+        if self.shown:
+            return (self.shown.sheet.picture(self._plan_theme),)
+        return (district_picture(self.survey.sheet, self._district_theme, self.draft.scenario),) if self.survey else ()
+
+    def is_outdated(self, kept: KeptPlan) -> bool:
+        """Whether the inputs or the scenario have changed since the plan was solved."""
+        return bool(kept.fingerprint) and self.draft.posing(kept.fingerprint) is None
+
+    def edit(self, label: str, draft: Draft) -> None:
+        """Take a changed draft as one step that can be undone."""
+        if draft != self.draft:
+            self._step(lambda: self.history.push(label, draft))
+
+    def undo(self) -> None:
+        self._step(lambda: self.history.move(-1))
+
+    def redo(self) -> None:
+        self._step(lambda: self.history.move(1))
+
+    def select(self, ids: Iterable[str]) -> None:
+        if (chosen := frozenset(ids)) != self.selection:
+            self.selection = chosen
+            self.changed.emit(Change.SELECTION)
+
+    def set_theme(self, key: str) -> None:
+        if self.shown:
+            self._plan_theme = key
+        else:
+            self._district_theme = key
+        self.changed.emit(Change.THEME)
+
+    def show(self, kept: KeptPlan | None) -> None:
+        if kept is self.compared:
+            self.compared = self.shown
+        self.shown = kept
+        if kept is None:
+            self.compared = None
+        self._content_changed()
+
+    def compare_with(self, kept: KeptPlan | None) -> None:
+        self.compared = kept if self.shown and kept is not self.shown else None
+        self._content_changed()
+
+    def add_plans(self, plans: Iterable[KeptPlan]) -> None:
+        """Keep them, under names that differ, and show the first."""
+        first = len(self.plans)
+        for kept in plans:
+            name = unused(kept.name, [each.name for each in self.plans])
+            self.plans += (kept if name == kept.name else replace(kept, name=name),)
+        self.compared = None
+        self.show(self.plans[first])
+
+    def rename_plan(self, name: str) -> None:
+        if old := self.shown:
+            new = replace(old, name=unused(name, [each.name for each in self.plans if each is not old]))
+            self.plans, self.shown = tuple(new if each is old else each for each in self.plans), new
+            self._content_changed()
+
+    def remove_plan(self) -> None:
+        self.plans = tuple(each for each in self.plans if each is not self.shown)
+        self.shown, self.compared = self.plans[-1] if self.plans else None, None
+        self._content_changed()
+
+    def start(self, inputs: Inputs, survey: Survey | None = None) -> None:
+        """A new project on these files. Until it is edited, there is nothing to lose."""
+        self._begin(Project(Draft(inputs)), None, survey)
+        self.used.emit(Path(inputs.buildings))
+
+    def change_inputs(self, survey: Survey) -> None:
+        self.survey, self.shown, self.compared = survey, None, None
+        self.edit("change of input", replace(self.draft, inputs=survey.inputs))
+        self._resurvey()
+        self._content_changed()
+
+    def clear(self) -> None:
+        self._begin(Project(Draft()), None)
+
+    def open(self, path: Path) -> None:
+        """A project or a folder of plans. If it cannot be read, what is open stays."""
+        assert holds_work(path)
+
+        def opened(project: Project) -> None:
+            self._begin(project, path if path.suffix.lower() == SUFFIX else None)
+            self.used.emit(path)
+
+        self.run(f"Opening {path.name}", lambda: open_work(path, self.scratch), opened)
+
+    def add_from(self, path: Path) -> None:
+        """The plans in a folder or another project, beside those that are open."""
+
+        def opened(project: Project) -> None:
+            if project.plans:
+                self.add_plans(replace(kept, fingerprint="") for kept in project.plans)
+
+        self.run(f"Opening {path.name}", lambda: open_work(path, self.scratch), opened)
+
+    def save(self, path: Path, then: Callable[[], object] = lambda: None) -> None:
+        project, history = self.project, self.history
+
+        def saved(_: None) -> None:
+            if history is self.history:
+                self.path, self._saved = path, (project.draft, project.plans)
+            self.used.emit(path)
+            self.told.emit(f"Saved {path}")
+            self.changed.emit(Change.STATUS)
+            then()
+
+        self.run(f"Saving {path.name}", lambda: save_project(project, path, self.scratch), saved)
+
+    def run(self, activity: str, task: Callable[[], T], then: Callable[[T], object]) -> None:
+        """Do a task on another thread. `then` gets its result; a failure is told instead."""
+        lane, results = Lane(self.post), list[T]()
+
+        def stages() -> Iterator[T]:
+            yield task()
+
+        def end(failure: str | None) -> None:
+            del self._tasks[lane]
+            if failure is None:
+                then(results[0])
+            self._finish(failure)
+
+        self._tasks[lane] = activity
+        lane.start(stages, results.append, end)
+        self.changed.emit(Change.STATUS)
+
+    def close(self) -> None:
+        """Let files that are being written be finished, and delete the working copies."""
+        for event in (self.changed, self.failed, self.told, self.used):
+            event.clear()
+        self._surveying.cancel()
+        for lane in self._tasks:
+            lane.wait(60)
+            lane.cancel()
+        self._surveying.wait(2)
+        shutil.rmtree(self.scratch, ignore_errors=True)
+
+    def _begin(self, project: Project, path: Path | None, survey: Survey | None = None) -> None:
+        self.history, self.plans, self.path, self.survey = History(project.draft), project.plans, path, survey
+        self.shown = None if project.shown is None else project.plans[project.shown]
+        self.compared = None
+        self.selection = frozenset()
+        self._district_theme, self._plan_theme = "use", "heating"
+        self._saved = (project.draft, project.plans)
+        self._resurvey()
+        self.changed.emit(Change.ALL)
+
+    def _step(self, move: Callable[[], None]) -> None:
+        before = self.draft
+        move()
+        if before.inputs != self.draft.inputs or demand_basis(before.scenario) != demand_basis(self.draft.scenario):
+            self._resurvey()
+        if self.draft.inputs is None and self.survey:
+            self.survey, self.shown = None, self.plans[-1] if self.plans else None
+            self._content_changed()
+        self.changed.emit(Change.DRAFT | Change.STATUS)
+
+    def _resurvey(self) -> None:
+        inputs, scenario, earlier = self.draft.inputs, self.draft.scenario, self.survey
+
+        def take(survey: Survey) -> None:
+            self.survey = survey
+            self._content_changed()
+
+        if inputs is None:
+            self._surveying.cancel()
+        else:
+            self._surveying.start(lambda: take_survey(inputs, scenario, earlier), take, self._finish)
+
+    def _finish(self, failure: str | None) -> None:
+        if failure:
+            self.failed.emit(failure)
+        self.changed.emit(Change.STATUS)
+
+    def _content_changed(self) -> None:
+        known = {
+            *(self.sheet.scene.ids if self.sheet else ()),
+            *(self.compared.sheet.scene.ids if self.compared else ()),
+        }
+        self.selection &= known
+        self.changed.emit(Change.CONTENT | Change.SELECTION | Change.STATUS)
