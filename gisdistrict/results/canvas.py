@@ -60,9 +60,9 @@ def legend(figure: Figure, entries: Sequence[tuple[Artist, str]], ink: Ink, besi
     longest = max(len(line) for label in labels for line in label.split("\n"))
     columns = 1 if beside else max(int(figure.get_figwidth() / (longest * CHARACTER_IN + 0.35)), 1)
     figure.legend(
-        [handle for handle, _ in entries], labels, loc="outside right center" if beside else "outside lower center", ncols=columns, frameon=False,
-        fontsize=FONT_PT, labelcolor=ink.text, handlelength=1.2, handletextpad=0.5, columnspacing=1.0,
-        labelspacing=0.6 if beside else 0.3, borderpad=0.1,
+        [handle for handle, _ in entries], labels, loc="outside right center" if beside else "outside lower center",
+        ncols=columns, frameon=False, fontsize=FONT_PT, labelcolor=ink.text, handlelength=1.2, handletextpad=0.5,
+        columnspacing=1.0, labelspacing=0.6 if beside else 0.3, borderpad=0.1,
     )  # fmt: skip
 
 

@@ -27,7 +27,7 @@ SHAPEFILE_FIELDS = 255
 def export_layers(plan: Plan, path: str | Path) -> list[Path]:
     """Write the layers as `.gpkg`, `.geojson` or `.shp`, by the name's ending. Returns the files written.
 
-    The last two hold one layer a file: the buildings go to `path`, and the others beside it, as in `NAME_pipes.shp`.
+    The last two hold one layer a file: the buildings go to `path`, and the pipes to `NAME_layer_pipes.shp`.
     """
     path = _target(path, (".gpkg", ".geojson", ".shp"))
     kind = path.suffix.lower()
@@ -39,7 +39,7 @@ def export_layers(plan: Plan, path: str | Path) -> list[Path]:
             # Empty layers are written too, or the pipes of an earlier export would pass for this plan's.
             for name, layer in drawn.items():
                 write = _write_geojson if kind == ".geojson" else _write_shapefile
-                write(layers.storable(layer), _sibling(stand_in, name), name)
+                write(layers.storable(layer), _sibling(stand_in, "layer", name), name)
         return [path.with_name(name) for name in files_in(stand_in.parent)]
 
 
@@ -53,7 +53,7 @@ def export_tables(plan: Plan, path: str | Path) -> list[Path]:
             series = plan.series.rename(columns=str).reset_index()
             for name, table in {**tables, "series": series}.items():
                 # The byte-order mark makes Excel read UTF-8.
-                write_csv(table, _sibling(stand_in, name), "utf-8-sig")
+                write_csv(table, _sibling(stand_in, "table", name), "utf-8-sig")
         return [path.with_name(name) for name in files_in(stand_in.parent)]
 
 
@@ -88,8 +88,9 @@ def _target(path: str | Path, endings: tuple[str, ...]) -> Path:
     return path
 
 
-def _sibling(path: Path, name: str) -> Path:
-    return path if name == "buildings" else path.with_stem(f"{path.stem}_{name}")
+def _sibling(path: Path, kind: str, name: str) -> Path:
+    """The user agreed to replace `path` alone, and a plain `NAME_streets` could well be their own input."""
+    return path if name == "buildings" else path.with_stem(f"{path.stem}_{kind}_{name}")
 
 
 def _write_geojson(layer: gpd.GeoDataFrame, path: Path, name: str) -> None:
@@ -114,7 +115,7 @@ def _write_shapefile(layer: gpd.GeoDataFrame, path: Path, name: str) -> None:
         )  # fmt: skip
     if name == "buildings":
         names = pd.DataFrame({"field": list(short.values()), "column": columns})
-        write_csv(names, path.with_name(f"{path.stem}_fields.csv"), "utf-8-sig")
+        write_csv(names, path.with_name(f"{path.stem}_layer_fields.csv"), "utf-8-sig")
 
 
 def _short_names(names: Iterable[str]) -> dict[str, str]:

@@ -16,7 +16,7 @@ from ..errors import InputError, Note
 from ..scenario import Scenario
 from ..scenario_file import to_toml
 from . import layers
-from .comparison import savings
+from .comparison import flat_settings, savings
 from .indicators import indicator_table
 from .manifest import GEOPACKAGE, SUMMARY, Manifest, read_manifest, reading, saving, write_json
 from .plan import Plan, Summary
@@ -51,7 +51,7 @@ def load_plan(folder: str | Path) -> Plan:
     with reading(folder / SUMMARY) as path:
         summary = Summary.model_validate(json.loads(path.read_bytes()))
     with reading(folder / "scenario.toml") as path:
-        scenario = _scenario(path.read_text(encoding="utf-8-sig"))
+        scenario = _scenario(path.read_text(encoding="utf-8-sig"), manifest.settings)
     with reading(folder / "notes.json") as path:
         notes = TypeAdapter(tuple[Note, ...]).validate_python(json.loads(path.read_bytes()))
     with reading(folder / "pool.npz") as path:
@@ -89,7 +89,8 @@ def write_plan(plan: Plan, folder: Path) -> None:
     shapes: dict[str, Shape] = {name: write_csv(table, folder / name) for name, table in tables.items()}
     write_arrays({"values": plan.series.to_numpy(float).copy(order="C")}, folder / "tables/series.npz")
     write_arrays(plan.pool, folder / "pool.npz")
-    (folder / "scenario.toml").write_bytes((to_toml(plan.scenario, full=True) + _END).encode())
+    scenario = to_toml(plan.scenario, full=True)
+    (folder / "scenario.toml").write_bytes(scenario.encode())
     write_json(folder / "notes.json", [asdict(note) for note in plan.notes])
     write_json(folder / SUMMARY, json.loads(plan.summary.model_dump_json()))
 
@@ -101,7 +102,7 @@ def write_plan(plan: Plan, folder: Path) -> None:
     drawn = layers.write_geopackage(folder / GEOPACKAGE, layers.plan_layers(plan, buildings), plan_styles(plan))
     _illustrate(plan, folder)
     Manifest(
-        kind="plan", tables=shapes, layers=drawn,
+        kind="plan", tables=shapes, layers=drawn, settings=len(dict(flat_settings(tomllib.loads(scenario)))),
         attributes=dict(zip(names, map(str, plan.attributes.columns), strict=True)),
         derived=tuple(name for name in indicators if name not in plan.buildings),
     ).write(folder)  # fmt: skip
@@ -120,14 +121,12 @@ def _illustrate(plan: Plan, folder: Path) -> None:
             warnings.warn(f"The plan is saved without {name}, which could not be drawn: {error!r}", stacklevel=2)
 
 
-# A TOML file that is cut short is often still valid, and its lost keys would take today's defaults.
-_END = "\n# End of the scenario.\n"
-
-
-def _scenario(text: str) -> Scenario:
-    if _END.strip() not in text:
-        raise ValueError("its end is missing")
-    return Scenario.model_validate(tomllib.loads(text))
+def _scenario(text: str, settings: int) -> Scenario:
+    """A TOML file that is cut short is often still valid, and its lost keys would take today's defaults."""
+    saved = tomllib.loads(text)
+    if not text.endswith("\n") or len(dict(flat_settings(saved))) < settings:
+        raise ValueError("settings are missing")
+    return Scenario.model_validate(saved)
 
 
 def _counted(table: pd.DataFrame, counter: str) -> pd.DataFrame:

@@ -28,7 +28,7 @@ class Manifest(Record):
     """`manifest.json`. A plan has `tables`, `layers` and `attributes`; a front or a sweep has `plans`.
 
     `attributes` maps a column of the buildings layer to the user's name for it. `derived` lists that layer's
-    indicator columns. `key` and `values` are a sweep's.
+    indicator columns, and `settings` counts the scenario's keys. `key` and `values` are a sweep's.
     """
 
     format: Literal["gisdistrict"] = "gisdistrict"
@@ -39,6 +39,7 @@ class Manifest(Record):
     layers: dict[str, Shape] = Field(default_factory=dict)
     attributes: dict[str, str] = Field(default_factory=dict)
     derived: tuple[str, ...] = ()
+    settings: int = 0
     plans: tuple[str, ...] = ()
     key: str = ""
     values: tuple[float, ...] = ()
@@ -46,7 +47,7 @@ class Manifest(Record):
     def write(self, folder: Path) -> None:
         """Write the manifest last, since it lists what else the folder holds."""
         listed = self.model_copy(update={"files": (*safe_writing.files_in(folder), MANIFEST)})
-        unused = {name for name, value in listed if value in ((), {}, "")}
+        unused = {name for name, value in listed if value in ((), {}, "", 0)}
         write_json(folder / MANIFEST, listed.model_dump(mode="json", exclude=unused))
 
 

@@ -101,17 +101,13 @@ def _pipes(axes: Axes, plan: Plan, crs: CRS, ink: Ink, scale: float) -> Entries:
     lines, rows = _lines(plan.pipes, crs)
     if not lines:
         return []
-    dn, routed = plan.pipes["dn"].to_numpy()[rows], plan.summary.heat_network.layout == "routed"
+    if plan.summary.heat_network.layout != "routed":
+        # A surrogate's lines are no routes, so they are dashed and pass under the buildings.
+        axes.add_collection(LineCollection(lines, colors=ink.muted, lw=0.7 * scale, linestyle="--", zorder=2.5))
+        return [(Line2D([], [], color=ink.muted, lw=0.8, linestyle="--"), "Connection, not routed")]
+    dn, colour = plan.pipes["dn"].to_numpy()[rows], ink.pipe
     widths = [palette.pipe_width_pt(size) * scale for size in dn]
-    # A surrogate's lines are no routes, so they are dashed and pass under the buildings.
-    style, layer, colour = ("solid", 4, ink.pipe) if routed else ((0, (3, 2)), 2.5, ink.muted)
-    if not routed:
-        widths = [0.6 * scale]
-    axes.add_collection(
-        LineCollection(lines, colors=colour, lw=widths, linestyle=style, capstyle="round", zorder=layer)
-    )
-    if not routed:
-        return [(Line2D([], [], color=colour, lw=0.8, linestyle=style), "Connection, not routed")]
+    axes.add_collection(LineCollection(lines, colors=colour, lw=widths, capstyle="round", zorder=4))
     sizes = np.unique(dn)
     shown = sizes[np.unique(np.linspace(0, len(sizes) - 1, 4).round().astype(int))]
     return [(Line2D([], [], color=colour, lw=palette.pipe_width_pt(size) * scale), f"Pipe DN {size}") for size in shown]

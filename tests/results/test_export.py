@@ -37,12 +37,12 @@ def test_layers_keep_ids_text_and_place(awkward, tmp_path, ending):
 def test_pipes_of_an_earlier_export_do_not_stay(plan, tmp_path, ending):
     for each, pipes in ((plan, 2), (bare(plan), 0)):
         export_layers(each, tmp_path / f"out.{ending}")
-        assert len(pyogrio.read_dataframe(tmp_path / f"out_pipes.{ending}")) == pipes
+        assert len(pyogrio.read_dataframe(tmp_path / f"out_layer_pipes.{ending}")) == pipes
 
 
 def test_a_shapefiles_short_names_are_explained(awkward, tmp_path):
     export_layers(awkward, tmp_path / "out.shp")
-    field = pd.read_csv(tmp_path / "out_fields.csv", index_col="column")["field"]
+    field = pd.read_csv(tmp_path / "out_layer_fields.csv", index_col="column")["field"]
     layer = pyogrio.read_dataframe(tmp_path / "out.shp")
     assert (layer[field["space_heat_planned_kwh"]][0], layer[field["Gebäudehöhe über"]][0]) == (26208, 1.5)
 
@@ -62,7 +62,7 @@ def test_csv_guards_formulas_but_not_numbers(awkward, tmp_path):
         rows = list(csv.DictReader(file))
     assert [row["id"] for row in rows] == ["007", "'=1+1", "NA"]
     assert (rows[0]["connect_gain"], rows[2]["'=A1"]) == ("-700.0", "-12")
-    hours = pd.read_csv(tmp_path / "out_hours.csv")
+    hours = pd.read_csv(tmp_path / "out_table_hours.csv")
     assert hours["electricity.pv_kw"] @ hours["weight_h"] == 182 * 8 + 183 * 24
 
 
@@ -72,3 +72,9 @@ def test_a_wrong_name_or_place_gets_a_message(plan, tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="cannot be written"):
         export_layers(plan, tmp_path / "file" / "out.gpkg")
+
+
+def test_an_export_beside_the_input_leaves_it_alone(plan, tmp_path):
+    (tmp_path / "town_streets.geojson").write_text("mine")
+    export_layers(plan, tmp_path / "town.geojson")
+    assert (tmp_path / "town_streets.geojson").read_text() == "mine"

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -86,3 +87,9 @@ def test_the_sankey_conserves_energy(plan):
     assert between(target="Losses") == approx(0.2 * gas_kwh + 8760)
     assert between(target="Space heat") == approx(16 * WINTER_H)
     assert between("PV", "Sold") == approx(between(target="Sold")) == approx(3 * SUNNY_SUMMER_H)
+
+
+def test_the_manual_defines_every_indicator():
+    manual = (Path(__file__).parents[2] / "docs" / "results.md").read_text("utf-8")
+    for key, indicator in INDICATORS.items():
+        assert f"| `{key}` | {indicator.label}. {indicator.definition} |" in manual
