@@ -1,5 +1,6 @@
 """Starting the app."""
 
+import gc
 import os
 import signal
 import sys
@@ -36,8 +37,15 @@ def run(path: Path | None, screenshot: Path | None) -> int:
     return 0
 
 
+def share_time_with_threads() -> None:
+    """Keep the window lively while a thread reads: hand over Python's lock sooner, and collect garbage faster."""
+    sys.setswitchinterval(0.001)
+    gc.freeze()
+
+
 def _interact(path: Path | None) -> int:
     window = MainWindow(Preferences.of_user())
+    share_time_with_threads()
     hook, interrupt = sys.excepthook, signal.getsignal(signal.SIGINT)
     # Without a hook, PyQt aborts the program on any exception in a slot, and the work would be lost.
     sys.excepthook = lambda _kind, error, _trace: window.workspace.failed.emit(explain(error))

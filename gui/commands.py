@@ -84,7 +84,7 @@ class FileCommands:
             return self.load_scenario(paths[0])
         if len(paths) == 1 and (inputs is None or holds_work(paths[0])):
             return self.open_path(paths[0])
-        fields, files = {title: field for field, (title, _, _) in FILES.items()}, {}
+        fields, files = {title: field for field, (title, _, _) in FILES.items() if field != "schemas"}, {}
         for path in paths:
             if (answer := ask(self._parent, f"What does {path.name} hold?", list(fields))) is None:
                 return None

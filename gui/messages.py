@@ -5,6 +5,7 @@ from PyQt6.QtWidgets import QFrame, QProgressBar, QStatusBar
 
 from gisdistrict.results.wording import counted
 
+from .forms.naming import in_app_words
 from .state.workspace import Change, Workspace
 from .widgets import label, row, tool_button
 
@@ -26,6 +27,7 @@ class Banner(QFrame):
         workspace.changed.connect(lambda change: self.hide() if Change.DRAFT in change else None)
 
     def _show_failure(self, message: str) -> None:
+        message = in_app_words(message)
         self.text.setText(message if len(message) <= MOST_CHARACTERS else f"{message[:MOST_CHARACTERS]}…")
         self.show()
 

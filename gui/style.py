@@ -18,6 +18,7 @@ class Colours:
     base: str
     stripe: str
     border: str
+    handle: str
     text: str
     muted: str
     accent: str
@@ -29,7 +30,6 @@ class Colours:
     land: str
     street: str
     street_edge: str
-    building_edge: str
     left_out: str
     selection: str
     mark: str
@@ -38,14 +38,14 @@ class Colours:
 LIGHT = Colours(
     window="#f3f4f6", base="#ffffff", stripe="#f7f8fa", border="#d3d7dd", text="#1c2430", muted="#5b6675",
     accent="#0b6bb5", on_accent="#ffffff", tint="#dcebf8", error="#b3261e", error_tint="#fbe4e1",
-    warning_tint="#fdf1d2", land="#eeede7", street="#ffffff", street_edge="#d8d6cc", building_edge="#4a505a",
-    left_out="#e0dfd8", selection="#ffe000", mark="#c4008f",
+    warning_tint="#fdf1d2", land="#eeede7", street="#ffffff", street_edge="#d8d6cc",
+    left_out="#e0dfd8", selection="#ffe000", mark="#c4008f", handle="#b4bac3",
 )  # fmt: skip
 DARK = Colours(
     window="#24282e", base="#1b1e23", stripe="#21252b", border="#3d444e", text="#e6e9ee", muted="#a0aab8",
     accent="#5aaef0", on_accent="#0d1620", tint="#27425a", error="#ff958c", error_tint="#4a2523",
-    warning_tint="#463c1e", land="#2b3037", street="#434a54", street_edge="#252a30", building_edge="#111418",
-    left_out="#363c44", selection="#ffe000", mark="#ff6ad5",
+    warning_tint="#463c1e", land="#2b3037", street="#434a54", street_edge="#252a30",
+    left_out="#363c44", selection="#ffe000", mark="#ff6ad5", handle="#5a636f",
 )  # fmt: skip
 
 SHEET = Template("""
@@ -56,11 +56,31 @@ QToolButton:hover, QToolButton:checked { background: $tint; }
 QToolButton::menu-indicator { image: none; }
 QToolButton[role="section"] { font-weight: bold; padding: 6px 2px; background: none; }
 QToolButton[role="section"]:hover, QToolButton[role="section"]:focus { color: $accent; }
-QAbstractButton[role="primary"] {
-    background: $accent; color: $on_accent; font-weight: bold; border: none; border-radius: 5px; padding: 6px 14px;
+QPushButton { background: $base; border: 1px solid $border; border-radius: 5px; padding: 5px 10px; }
+QPushButton:hover, QPushButton:pressed { background: $tint; }
+QPushButton:focus, QPushButton:default { border-color: $accent; }
+QPushButton:disabled { background: $window; }
+QPushButton[role="primary"], QToolButton[role="primary"] {
+    background: $accent; color: $on_accent; font-weight: bold; border: 1px solid $accent; padding: 5px 14px;
 }
-QAbstractButton[role="primary"]:disabled { background: $border; color: $muted; }
-QPushButton[role="link"] { color: $accent; border: none; text-align: left; padding: 4px 0; }
+QToolButton[role="primary"] { padding: 3px 10px; }
+QPushButton[role="primary"]:hover, QPushButton[role="primary"]:focus, QToolButton[role="primary"]:hover {
+    border-color: $text;
+}
+QPushButton[role="primary"]:disabled, QToolButton[role="primary"]:disabled {
+    background: $border; border-color: $border; color: $muted;
+}
+QScrollBar { background: none; border: none; }
+QScrollBar:vertical { width: 12px; }
+QScrollBar:horizontal { height: 12px; }
+QScrollBar::handle { background: $handle; border-radius: 3px; margin: 3px; min-width: 20px; min-height: 20px; }
+QScrollBar::handle:hover { background: $muted; }
+QScrollBar::add-line, QScrollBar::sub-line { width: 0; height: 0; }
+QScrollBar::add-page, QScrollBar::sub-page { background: none; }
+QProgressBar { background: $border; border: none; border-radius: 3px; }
+QProgressBar::chunk { background: $accent; border-radius: 3px; }
+QTableCornerButton::section { background: $window; border: none; }
+QPushButton[role="link"] { color: $accent; background: none; border: none; text-align: left; padding: 4px 0; }
 QPushButton[role="link"]:hover, QPushButton[role="link"]:focus { text-decoration: underline; }
 QMainWindow::separator { background: $border; width: 1px; height: 1px; }
 QTabWidget::pane { border: none; border-top: 1px solid $border; }

@@ -30,7 +30,7 @@ class Welcome(QWidget):
             label("gisdistrict", "hero"),
             label("From building footprints to a district energy plan on a map.", "muted"),
             row(*steps, spacing=12),
-            row(self.browse, self.sample, label("or drop a file here", "muted"), None, spacing=12),
+            row(self.browse, self.sample, label("or drop a file here", "muted", wrap=False), None, spacing=12),
             self._heading,
             self._list,
             spacing=18,

@@ -14,6 +14,7 @@ from PyQt6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QLineEdit,
     QMenu,
     QPushButton,
     QScrollArea,
@@ -34,6 +35,7 @@ def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
     widget = QLabel(text)
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setWordWrap(wrap)
+    widget.setIndent(0)
     widget.setProperty("role", role)
     if wrap:
         widget.setMinimumWidth(40)
@@ -80,6 +82,14 @@ def tool_button(name: str, tip: str, act: Callable[[], Any] | None = None) -> QT
     if act:
         widget.clicked.connect(lambda: act())
     return widget
+
+
+def inner_button(line: QLineEdit, name: str, tip: str, act: Callable[[], Any]) -> QAction:
+    """An icon at the end of a text field."""
+    action = QAction(icon(name), tip, line)
+    action.triggered.connect(lambda: act())
+    line.addAction(action, QLineEdit.ActionPosition.TrailingPosition)
+    return action
 
 
 def menu_button(tip: str, actions: Iterable[QAction]) -> QToolButton:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PyQt6.QtCore import QByteArray, QSize, Qt, QTimer
+from PyQt6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PyQt6.QtWidgets import QInputDialog, QMainWindow, QStackedWidget
 
@@ -15,6 +15,7 @@ from .forms.background_map import TilesDialog
 from .forms.fields import Editor
 from .maps.area import MapArea
 from .maps.canvas import Tool
+from .maps.paths import paths_of
 from .maps.tiles import Tiles
 from .menus import Menus
 from .messages import Banner, StatusBar
@@ -48,7 +49,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         apply_appearance(preferences.appearance)
         self.preferences = preferences
-        self.workspace = workspace = Workspace(to_window())
+        self.workspace = workspace = Workspace(to_window(), paths_of)
         self.runs = Runs(workspace)
         self.files, self.maps = FileCommands(workspace, self.runs, self), MapArea(workspace)
         self.exports = Exports(workspace, self.maps, self, lambda: self.files.folder)
@@ -153,6 +154,10 @@ class MainWindow(QMainWindow):
         self.maps.set_tiles(None)
         self.workspace.close()
         wait_for_charts()
+
+    def event(self, event: QEvent | None) -> bool:
+        """Called from Python, Qt keeps Python's lock while it paints, and need not win it back for each table cell."""
+        return super().event(event)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         assert event is not None

@@ -5,10 +5,12 @@ from collections.abc import Callable, Sequence
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin
 
+import pandas as pd
 from pydantic.fields import FieldInfo
 from PyQt6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
 from gisdistrict.errors import InputError
+from gisdistrict.tables import numbers
 
 from ..widgets import Choice, label, restyle, say, tooltip
 from .naming import help_for, unit_of, words_for
@@ -29,6 +31,13 @@ def as_text(value: Any) -> str:
     if isinstance(value, tuple):
         return ("; " if any("," in str(item) for item in value) else ", ").join(map(as_text, value))
     return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def number_in(text: str, least: float, most: float) -> float:
+    number = float(numbers(pd.Series([text]), "Value").iloc[0])
+    if not least <= number <= most:
+        raise InputError(f"Enter a number from {least:.12g} to {most:.12g}.")
+    return number
 
 
 def reason_of(error: InputError) -> str:
@@ -79,8 +88,8 @@ class Editor(QWidget):
         grid.addWidget(self.input, 0, 1)
         grid.addWidget(self._message, 1, 0, 1, 2)
         grid.setVerticalSpacing(2)
-        for place, share in enumerate((5, 6)):
-            grid.setColumnStretch(place, share)
+        self._grid = grid
+        self.share_width(5, 6)
 
     @classmethod
     def of(
@@ -106,6 +115,10 @@ class Editor(QWidget):
         if isinstance(self.input, QCheckBox):
             return self.input.isChecked()
         return self.input.value if isinstance(self.input, Choice) else self.input.text().strip()
+
+    def share_width(self, title: int, value: int) -> None:
+        self._grid.setColumnStretch(0, title)
+        self._grid.setColumnStretch(1, value)
 
     def show_unit(self, unit: str) -> None:
         self.title.setText(f"{self.name} ({unit})" if unit and unit not in self.name.lower() else self.name)

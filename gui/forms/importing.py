@@ -6,30 +6,36 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QDialog, QLineEdit, QProgressBar, QWidget
 
 from gisdistrict.errors import InputError, Note
 from gisdistrict.gis import FIELDS, Inputs, list_layers
-from gisdistrict.results.wording import percent
 from gisdistrict.scenario import Scenario
 
 from ..asking import FILTERS, ask_file
 from ..bridge import to_window
 from ..maps.canvas import MapCanvas
+from ..maps.paths import paths_of
 from ..panels.district import survey_facts
 from ..panels.notes import NotesList, place_of, skipped_notes
 from ..state.background import Lane
+from ..state.sheet import Picture
 from ..state.survey import Survey, take_survey
-from ..widgets import Choice, Facts, Fold, Page, boxed, button, column, label, row, say, tool_button, tooltip
-from .fields import Editor
-from .naming import words_for
+from ..widgets import Choice, Facts, Fold, Page, boxed, button, column, inner_button, label, row, say, tooltip
+from .fields import Editor, number_in
+from .naming import in_app_words, words_for
 
+SHARES = (3, 7)
+USUAL_FIELDS = 8
+SEVERAL = ("join", "schemas")
 FILES = {
     "buildings": ("Footprints", "shapes", ""),
     "streets": ("Streets", "shapes", "None"),
     "boundary": ("Boundary", "shapes", "From the footprints"),
     "weather": ("Weather", "weather", "Synthetic year"),
     "join": ("Table to join", "table", "None"),
+    "schemas": ("Own schema", "table", "None"),
 }
 """For each field of `Inputs` that names a file: its title, its kind, and what holds without it."""
 
@@ -38,9 +44,9 @@ def with_file(inputs: Inputs, field: str, path: Path | None) -> Inputs:
     """Other footprints start afresh: the layer, columns, choice and edits belonged to the earlier ones."""
     if field == "buildings" and path:
         return Inputs(buildings=path, streets=inputs.streets, boundary=inputs.boundary, weather=inputs.weather)
-    if field == "join":
-        return replace(inputs, join=(*inputs.join, path) if path else ())
     changes: dict[str, Any] = {field: path, **({"streets_layer": None} if field == "streets" else {})}
+    if field in SEVERAL:
+        changes[field] = (*getattr(inputs, field), path) if path else ()
     return replace(inputs, **changes)
 
 
@@ -53,9 +59,8 @@ class ImportDialog(QDialog):
         self.inputs, self.survey, self._scenario = inputs, earlier, scenario
         self._lane = Lane(to_window())
         self.files = {field: QLineEdit() for field in FILES}
-        self.browse = {
-            field: tool_button("open", f"Choose: {FILES[field][0]}", partial(self._browse, field)) for field in FILES
-        }
+        self.browse: dict[str, QAction] = {}
+        self._removers: dict[str, QAction] = {}
         self.options = {
             "layer": self._option("layer", "Layer", "The file's layer that holds the buildings.", options=[]),
             "crs": self._option("crs", "CRS", "The file's coordinate system, such as EPSG:2056."),
@@ -64,6 +69,7 @@ class ImportDialog(QDialog):
             "join_key": self._option(
                 "join_key", "Join on", "A column of both files, or FOOTPRINTS_COLUMN=TABLE_COLUMN."
             ),
+            "snap_m": self._option("snap_m", "Street gaps (m)", "Gaps in the streets up to this width are closed."),
             "feet": self._option("feet", "Sizes are in feet", "Heights are in ft and areas in ft².", switch=True),
         }
         self.columns = {field: Editor(words_for(field), str, partial(self._map, field), options=[]) for field in FIELDS}
@@ -88,30 +94,39 @@ class ImportDialog(QDialog):
     def _lay_out(self) -> None:
         lines = []
         for field, (title, _, otherwise) in FILES.items():
-            name, clear = label(title), tool_button("close", "Do without", partial(self._set_file, field, None))
-            name.setMinimumWidth(self.fontMetrics().horizontalAdvance("Table to join") + 4)
-            self.files[field].setReadOnly(True)
-            self.files[field].setPlaceholderText(otherwise)
-            clear.setEnabled(bool(otherwise))
-            lines.append(row(name, self.files[field], self.browse[field], clear, spacing=2))
+            line = self.files[field]
+            line.setReadOnly(True)
+            line.setPlaceholderText(otherwise)
+            line.setAccessibleName(title)
+            self.browse[field] = inner_button(line, "open", "Choose a file", partial(self._browse, field))
+            self._removers[field] = inner_button(line, "close", "Do without", partial(self._set_file, field, None))
+            lines.append(row(label(title), line))
+            for place, share in enumerate(SHARES):
+                lines[-1].setStretch(place, share)
+        for editor in (*self.options.values(), *self.columns.values()):
+            editor.share_width(*SHARES)
         usual = [self.options[name] for name in ("layer", "crs", "streets_layer", "join_key")]
-        more = Fold("More", boxed(column(self.options["where"], self.options["feet"])))
-        form = Page(
-            label("Files", "heading"), *lines, *usual, label("Columns", "heading"), *self.columns.values(), more
+        editors = list(self.columns.values())
+        main, rare = editors[:USUAL_FIELDS], editors[USUAL_FIELDS:]
+        more = Fold(
+            "More", boxed(column(*rare, lines.pop(), *(self.options[name] for name in ("where", "snap_m", "feet"))))
         )
+        form = Page(label("Files", "heading"), *lines, *usual, label("Columns", "heading"), *main, more)
         report = Page(label("What was read", "heading"), self.facts, self.notes)
         width = self.fontMetrics().averageCharWidth()
-        form.setFixedWidth(50 * width)
-        report.setFixedWidth(44 * width)
+        form.setFixedWidth(58 * width)
+        report.setFixedWidth(48 * width)
         middle = column(self.failure, self.canvas)
         middle.setStretch(1, 1)
         buttons = row(self.bar, None, button("Cancel", self.reject), self.ok, margin=10)
         self.setLayout(column(row(form, middle, report, spacing=0), boxed(buttons, "footer"), spacing=0))
-        self.resize(1200, 660)
+        self.resize(1240, 670)
 
     def _option(self, field: str, title: str, hint: str, **kind: Any) -> Editor:
         def commit(value: Any) -> None:
             changes: dict[str, Any] = {field: None if value == "" else value}
+            if field == "snap_m":
+                changes[field] = number_in(value, 0, 100) if value else Inputs.snap_m
             if field == "layer" and value != self.inputs.layer:
                 changes |= {"columns": {}, "ids": None, "edits": {}}
             self._read(replace(self.inputs, **changes))
@@ -133,17 +148,20 @@ class ImportDialog(QDialog):
 
     def _read(self, inputs: Inputs) -> None:
         self.inputs, earlier = inputs, self.survey
-        self._lane.start(lambda: take_survey(inputs, self._scenario, earlier), self._take, self._end)
+        self._lane.start(lambda: take_survey(inputs, self._scenario, earlier, paths_of), self._take, self._end)
         self._layers = {"layer": _layers_of(inputs.buildings), "streets_layer": _layers_of(inputs.streets)}
         say(self.failure, "")
         self._refresh()
 
-    def _take(self, survey: Survey) -> None:
-        self.survey = survey
-        self._refresh()
+    def _take(self, found: Survey | Picture) -> None:
+        if isinstance(found, Picture):
+            self.canvas.set_picture(found)
+        else:
+            self.survey = found
+            self._refresh()
 
     def _end(self, failure: str | None) -> None:
-        say(self.failure, failure or "")
+        say(self.failure, in_app_words(failure or ""))
         self._refresh()
 
     def _refresh(self) -> None:
@@ -152,10 +170,15 @@ class ImportDialog(QDialog):
         self.bar.setVisible(self.busy)
         self.ok.setEnabled(current is not None)
         for field, line in self.files.items():
-            paths = [Path(path) for path in (inputs.join if field == "join" else [getattr(inputs, field)]) if path]
+            paths = [
+                Path(path)
+                for path in (getattr(inputs, field) if field in SEVERAL else [getattr(inputs, field)])
+                if path
+            ]
             line.setText(", ".join(path.name for path in paths))
             line.setToolTip(tooltip("\n".join(map(str, paths))))
             line.setCursorPosition(0)
+            self._removers[field].setVisible(bool(paths) and field != "buildings")
         if current or not self.busy:
             self.canvas.set_picture(current.sheet.picture("use") if current else None)
             self.facts.show_rows(_facts(current) if current else [])
@@ -204,13 +227,5 @@ def _layers_of(path: str | Path | None) -> list[str]:
 
 def _facts(survey: Survey) -> list[tuple[str, str]]:
     district = survey.chosen
-    assumed = [
-        f"{words_for(field).lower()} {percent(share)}" for field, share in district.assumed_share.items() if share
-    ]
-    return [
-        ("Features", f"{district.features:,}"),
-        *survey_facts(survey),
-        ("CRS", district.input_crs.name),
-        ("Assumed", f"By floor area: {', '.join(assumed)}" if assumed else "Nothing"),
-        *([("Weather", survey.demand.weather)] if survey.demand else []),
-    ]
+    weather = [("Weather", survey.demand.weather)] if survey.demand and survey.inputs.weather else []
+    return [("Features", f"{district.features:,}"), *survey_facts(survey), ("CRS", district.input_crs.name), *weather]

@@ -19,6 +19,20 @@ WORDS = {
     "boreholes": "Allow boreholes", "gas": "Allow gas", "system": "Heating system", "space_heat": "Space heat",
 }  # fmt: skip
 UNIT_ENDING = re.compile(r"_(kw|kg|s|c|k|h|m|years|kwh|m_s|kg_m3|kj_kg|km_h)$")
+OPTIONS = {
+    "--crs": "CRS", "--layer": "Layer", "--streets-layer": "Layer of streets", "--streets": "Streets",
+    "--boundary": "Boundary", "--weather": "Weather", "--join": "Table to join", "--join-key": "Join on",
+    "--where": "Filter", "--column": "Columns", "--feet": "Sizes are in feet", "--snap": "Street gaps",
+    "--schema": "Own schema",
+}  # fmt: skip
+
+
+def in_app_words(message: str) -> str:
+    """With the import step's field in place of each option of the command line that the message names."""
+    message = re.sub(r"(?<=as in )--crs |(?<=--column) \w+=COLUMN", "", message)
+    return re.sub(
+        r"(?<!\S)--[a-z-]+", lambda found: f"“{OPTIONS[found[0]]}”" if found[0] in OPTIONS else found[0], message
+    )
 
 
 def words_for(key: str) -> str:
@@ -27,7 +41,13 @@ def words_for(key: str) -> str:
 
 def unit_of(field: FieldInfo, currency: str) -> str:
     extra = field.json_schema_extra
-    return str(extra.get("unit", "") if isinstance(extra, dict) else "").replace("money", currency)
+    unit = str(extra.get("unit", "") if isinstance(extra, dict) else "")
+    return "" if unit == "size" else unit.replace("money", currency).replace("CO2", "CO₂")
+
+
+def unset_text(field: FieldInfo) -> str:
+    """What holds while an optional field is empty, in a word or two. Its help says more."""
+    return "Automatic" if "Unset:" in (field.description or "") else "None"
 
 
 def help_for(field: FieldInfo) -> str:

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from PyQt6.QtWidgets import QDialog, QWidget
+from PyQt6.QtWidgets import QDialog, QLineEdit, QWidget
 
 from gisdistrict.catalogue import Catalogue
 from gisdistrict.errors import InputError
@@ -14,7 +14,7 @@ from gisdistrict.scenario_file import with_settings
 
 from ..asking import FILTERS, ask_file
 from ..state.workspace import Workspace
-from ..widgets import Choice, button, column, label, restyle, row, tool_button
+from ..widgets import Choice, button, column, inner_button, label, restyle, row
 from .fields import Editor, Options
 from .naming import heating_units, words_for
 
@@ -74,16 +74,18 @@ class RuleDialog(QDialog):
         self.buildings.on_choice(partial(self._commit, "ids"))
         self.verdict, self.ok = label(role="note"), button("OK", self.accept, "primary")
         self.ok.setDefault(True)
-        zone = row(self.editors["zone"], tool_button("open", "Choose a zone file", self._pick_zone))
+        zone = self.editors["zone"].input
+        assert isinstance(zone, QLineEdit)
+        inner_button(zone, "open", "Choose a file of polygons", self._pick_zone)
         layout = column(
             self.editors["name"], label("For which buildings", "heading"), self.buildings, self.editors["column"],
-            self.editors["values"], zone,
+            self.editors["values"], self.editors["zone"],
             label("What holds for them", "heading"),
             *(editor for name, editor in self.editors.items() if name not in NO_DEMANDS),
             None, self.verdict, row(None, button("Cancel", self.reject), self.ok), margin=14,
         )  # fmt: skip
         self.setLayout(layout)
-        self.resize(440, 520)
+        self.resize(440, 490)
         self._refresh()
 
     def accept(self) -> None:

@@ -14,7 +14,7 @@ from gisdistrict.scenario_file import CATALOGUES, SECTIONS, with_settings
 from ..state.workspace import Workspace
 from ..widgets import Choice, Fold, boxed, column
 from .fields import Editor
-from .naming import heating_units, unit_of, words_for
+from .naming import heating_units, unit_of, unset_text, words_for
 
 FIRST = ("heat_network", "renovation", "economics", "limits", "grid", "mobility")
 """The sections that planners change most. The others follow in the schema's order."""
@@ -59,7 +59,9 @@ class SettingsForm(QWidget):
     def _add(self, key: str, field: FieldInfo) -> str:
         name, options = key.rpartition(".")[2], () if key in UNIT_NAMES else None
         self._fields[key] = field
-        self.editors[key] = Editor.of(name, field, partial(self._changed, key), partial(self._commit, key), options)
+        self.editors[key] = Editor.of(
+            name, field, partial(self._changed, key), partial(self._commit, key), options, unset_text(field)
+        )
         return key
 
     def _changed(self, key: str, value: Any) -> Scenario:

@@ -40,11 +40,12 @@ class MapArea(QWidget):
         groups = []
         for title, choice in (("Show", self.shown), ("Theme", self.theme), ("Compare with", self.compared)):
             choice.setAccessibleName(title)
-            choice.setMaximumWidth(260)
             groups.append(row(label(title, "muted", wrap=False), choice))
-        self._plans, self._comparing = groups[0], boxed(groups[2])
-        bar = row(boxed(groups[0]), boxed(groups[1]), self._comparing, None, margin=5, spacing=12)
-        for place in range(3):
+        frames = [boxed(group) for group in groups]
+        self._plans, self._comparing = groups[0], frames[2]
+        bar = row(*frames, None, spacing=14)
+        for place, frame in enumerate(frames):
+            frame.setMaximumWidth(300)
             bar.setStretch(place, 100)
         bar.setContentsMargins(10, 4, 10, 4)
         layout = column(boxed(bar, "tabs"), row(*self.canvases, spacing=3), spacing=0)

@@ -16,6 +16,7 @@ from .tiles import Tiles
 from .viewport import Viewport
 
 STREET_M = 6.0
+FAR_M_PER_PX = 2.0
 MANY = 1500
 """Above this many shapes in view, wide outlines cost more time than they add in clarity."""
 SITE_COLOURS = {"plant": WINE, "transformer": BLUE}
@@ -91,9 +92,9 @@ class MapPainter:
         self._footprints()
         if Overlay.TOPOLOGY in picture.overlays:
             self._lines(paths.outline, strokes.outline)
-            self._lines(paths.topology, strokes.topology)
+            self._network(paths.topology, strokes.topology)
         if Overlay.LINES in picture.overlays:
-            self._lines(paths.lines, strokes.line)
+            self._network(paths.lines, strokes.line)
             self._lines(paths.reinforced_lines, strokes.reinforced_line)
         self._lines(paths.footprints, strokes.mark, self._rows(picture.marked))
         if Overlay.PIPES in picture.overlays:
@@ -125,21 +126,20 @@ class MapPainter:
         rows, width_px = self._in_view(self._paths.streets), max(STREET_M / self._viewport.m_per_px, 1.5)
         if len(rows) <= MANY:
             self._lines(self._paths.streets, Stroke(self._colours.street_edge, width_px + 1.6), rows)
-        self._lines(self._paths.streets, Stroke(self._colours.street, width_px), rows)
+            self._lines(self._paths.streets, Stroke(self._colours.street, width_px), rows)
+        else:
+            self._network(self._paths.streets, Stroke(self._colours.street, width_px))
 
     def _footprints(self) -> None:
         rows, theme = self._in_view(self._paths.footprints), self._picture.theme
-        edge = QColor(self._colours.building_edge)
-        edge.setAlphaF(min(0.75, 0.9 / self._viewport.m_per_px))
-        pen = QPen(edge, self._hairline_m() if len(rows) > MANY else 0.8 * self._viewport.m_per_px)
-        pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
-        classes = theme.classes.tolist()
+        classes, scale = theme.classes.tolist(), self._viewport.m_per_px
         for place, entry in enumerate(theme.legend):
-            brush = QBrush(QColor(fill_colour(entry.colour, self._colours)))
-            outlined = self._viewport.m_per_px < 3 and entry.colour != OUTSIDE
-            self._fill(
-                [row for row in rows if classes[row] == place], brush, pen if outlined else QPen(Qt.PenStyle.NoPen)
-            )
+            fill = QColor(fill_colour(entry.colour, self._colours))
+            # From afar a dark edge would drown the colour, and none would let pale buildings vanish.
+            edge = fill.darker(118) if scale > FAR_M_PER_PX or entry.colour == OUTSIDE else fill.darker(190)
+            pen = QPen(edge, self._hairline_m() if len(rows) > MANY else 0.8 * scale)
+            pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+            self._fill([row for row in rows if classes[row] == place], QBrush(fill), pen)
 
     def _hairline_m(self) -> float:
         """Qt has a much faster way to draw lines of at most one device pixel."""
@@ -152,6 +152,18 @@ class MapPainter:
         if len(rows) > MANY:
             pen.setWidthF(self._hairline_m())
         self._paint(layer, rows, QBrush(), pen)
+
+    def _network(self, layer: Paths, stroke: Stroke) -> None:
+        """For very many short lines, whose paths would take long to build."""
+        if (segments := layer.segments_in(self._viewport.box(self._size))) is not None:
+            pen = stroke.pen(self._viewport.m_per_px)
+            if len(segments) > 4 * MANY:
+                pen.setWidthF(self._hairline_m())
+            self._painter.save()
+            self._painter.setTransform(self._to_pixels, combine=True)
+            self._painter.setPen(pen)
+            self._painter.drawLines(segments)
+            self._painter.restore()
 
     def _fill(self, rows: Iterable[int], brush: QBrush, pen: QPen) -> None:
         self._paint(self._paths.footprints, rows, brush, pen)

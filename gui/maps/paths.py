@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from PyQt6 import sip
+from PyQt6.QtCore import QLineF
 from PyQt6.QtGui import QPainterPath, QPolygonF
 
 from ..state.scene import Box, Scene, Shapes
@@ -26,6 +29,22 @@ class Paths:
             paths[row].addPolygon(line)
         return paths
 
+    @cached_property
+    def segments(self) -> NDArray[np.float64]:
+        points, lines = shapely.get_coordinates(_lines(self._shapes)[0], return_index=True)
+        return np.hstack([points[:-1], points[1:]])[lines[:-1] == lines[1:]]
+
+    def segments_in(self, box: Box) -> Any:
+        """The straight pieces in view, as an array that Qt draws in one call. None if there are none."""
+        xs, ys = self.segments[:, ::2].T, self.segments[:, 1::2].T
+        across = (np.maximum(*xs) >= box[0]) & (np.minimum(*xs) <= box[2])
+        seen = self.segments[across & (np.maximum(*ys) >= box[1]) & (np.minimum(*ys) <= box[3])]
+        if len(seen) == 0:
+            return None
+        lines: Any = sip.array(QLineF, len(seen))
+        np.frombuffer(lines, np.float64)[:] = seen.ravel()
+        return lines
+
     def rows_in(self, box: Box, margin_m: float = 0.0) -> NDArray[np.intp]:
         west, south, east, north = self._boxes.T
         inside_x = (east >= box[0] - margin_m) & (west <= box[2] + margin_m)
@@ -33,7 +52,7 @@ class Paths:
 
 
 class ScenePaths:
-    """The paths of each layer of a scene."""
+    """The paths of each layer of a scene. The large ones are built at once, which any thread may do."""
 
     def __init__(self, scene: Scene) -> None:
         self.footprints = Paths(scene.footprints)
@@ -43,6 +62,7 @@ class ScenePaths:
         self.pipes = Paths(scene.pipes)
         self.lines = Paths(scene.lines)
         self.reinforced_lines = Paths(scene.reinforced_lines)
+        _ = self.footprints.paths, self.topology.segments, self.lines.segments
 
 
 _BUILT: WeakKeyDictionary[Scene, ScenePaths] = WeakKeyDictionary()
@@ -54,13 +74,17 @@ def paths_of(scene: Scene) -> ScenePaths:
     return _BUILT[scene]
 
 
-def _strokes(shapes: Shapes) -> Iterator[tuple[int, QPolygonF]]:
-    """Each ring or line with the row of its shape. The points are copied as one block, which is what makes it fast."""
+def _lines(shapes: Shapes) -> tuple[Shapes, NDArray[np.intp]]:
+    """All rings and lines, and the row of each one's shape."""
     parts, owners = shapely.get_parts(shapes, return_index=True)
     areal = shapely.get_dimensions(parts) == 2
     rings, ring_parts = shapely.get_rings(parts[areal], return_index=True)
-    lines = np.concatenate([rings, parts[~areal]])
-    rows = np.concatenate([owners[areal][ring_parts], owners[~areal]])
+    return np.concatenate([rings, parts[~areal]]), np.concatenate([owners[areal][ring_parts], owners[~areal]])
+
+
+def _strokes(shapes: Shapes) -> Iterator[tuple[int, QPolygonF]]:
+    """The same for Qt. The points are copied as one block, which is what makes it fast."""
+    lines, rows = _lines(shapes)
     points = shapely.get_coordinates(lines)
     if len(points) == 0:
         return

@@ -8,18 +8,24 @@ import pandas as pd
 from PyQt6.QtWidgets import QLineEdit
 
 from gisdistrict.catalogue import Catalogue
-from gisdistrict.errors import InputError
+from gisdistrict.gis.attributes import RANGES
 from gisdistrict.gis.district import HEATING_SYSTEMS
+from gisdistrict.gis.values import FIRST_YEAR, LAST_YEAR
 from gisdistrict.results.wording import USE_LABELS, amount, counted, item_label
 from gisdistrict.scenario import Scenario
-from gisdistrict.tables import cell_text, numbers
+from gisdistrict.tables import cell_text
 
-from ..forms.fields import Editor, Options
+from ..forms.fields import Editor, Options, number_in
 from ..state.workspace import Change, Workspace
 from ..widgets import Choice, Facts, Page, boxed, button, column, label, say
 from .base import Panel
 
-HINT = "Click a building to see and edit it. Use the rectangle, the lasso or the legend to edit many at once."
+STEPS = {
+    "Check the buildings": "Click one to see and edit it. The rectangle, the lasso and the legend select many at once.",
+    "Choose the district": "All buildings are planned, unless you select some and press “Plan only these”.",
+    "Set the scenario": "The defaults give the plan of least cost. Change prices, limits and rules on the left.",
+    "Solve": "The plan takes a minute or more. You can stop at any time and keep the best one so far.",
+}
 MOST_COLUMNS = 60
 
 
@@ -30,16 +36,16 @@ class Attribute:
     field: str
     column: str
     title: str
-    limits: tuple[float, float] = (0, 0)
+    limits: tuple[float, float] | None = None
 
 
 ATTRIBUTES = (
     Attribute("use", "use", "Use"),
-    Attribute("year", "year", "Year built", (1100, 2100)),
-    Attribute("floors", "floors", "Floors", (1, 150)),
-    Attribute("height", "height_m", "Height (m)", (2, 600)),
-    Attribute("floor_area", "floor_area_m2", "Floor area (m²)", (1, 1e6)),
-    Attribute("space_heat", "given_space_heat_kwh", "Known space heat (kWh a year)", (0, 1e9)),
+    Attribute("year", "year", "Year built", (FIRST_YEAR, LAST_YEAR)),
+    Attribute("floors", "floors", "Floors", RANGES["floors"]),
+    Attribute("height", "height_m", "Height (m)", RANGES["height"]),
+    Attribute("floor_area", "floor_area_m2", "Floor area (m²)", RANGES["floor_area"]),
+    Attribute("space_heat", "given_space_heat_kwh", "Known space heat (kWh a year)", RANGES["space_heat"]),
     Attribute("heating", "heating", "Heating today"),
 )
 
@@ -62,7 +68,11 @@ class AttributesPanel(Panel):
             for each in ATTRIBUTES
         }
         self._ids: frozenset[str] = frozenset()
-        self.name, self.hint = label(role="title"), label(HINT, "muted")
+        steps = [
+            boxed(column(label(f"{number}  {title}", "changed"), label(text, "muted"), margin=10, spacing=3), "card")
+            for number, (title, text) in enumerate(STEPS.items(), 1)
+        ]
+        self.name, self.hint = label(role="title"), boxed(column(*steps))
         self.facts, self.own = Facts(stretch=(5, 6)), Facts("In the file", (5, 6))
         self.revert = button("Back to the file's values", self._revert)
         edited = label("Edited values are bold. Empty a field to take the file's value again.", "muted")
@@ -82,7 +92,7 @@ class AttributesPanel(Panel):
             return
         rows, one = survey.whole.buildings[chosen], int(chosen.argmax()) if chosen.sum() == 1 else None
         say(self.name, counted(len(rows), "building") if one is None else survey.sheet.title_of(one))
-        edits = [inputs.edits.get(building, {}) for building in rows["id"]]
+        edits = [inputs.edits.get(building, {}) for building in rows["id"].tolist()]
         for each in ATTRIBUTES:
             self._show(each, rows, [edit.get(each.field) for edit in edits], same)
         self.revert.setEnabled(any(edits))
@@ -102,7 +112,7 @@ class AttributesPanel(Panel):
     def _show(self, attribute: Attribute, rows: pd.DataFrame, edits: list[Any], same: bool) -> None:
         """An edit shows at once, while the district is still being read again."""
         read = rows[attribute.column].astype(object).where(rows[attribute.column].notna(), None)
-        values = {value if edit is None else edit for value, edit in zip(read, edits, strict=True)}
+        values = {value if edit is None else edit for value, edit in zip(read.tolist(), edits, strict=True)}
         value = next(iter(values)) if len(values) == 1 else None
         editor, changed = self.editors[attribute.field], any(edit is not None for edit in edits)
         editor.show_value(round(value, 1) if isinstance(value, float) else value, changed=changed, keep_typing=same)
@@ -122,12 +132,6 @@ class AttributesPanel(Panel):
 
 
 def _parse(attribute: Attribute, text: str) -> str | float | None:
-    least, most = attribute.limits
-    if least == most:
+    if attribute.limits is None:
         return text
-    if not text:
-        return None
-    number = float(numbers(pd.Series([text]), attribute.field, strict=False).iloc[0])
-    if not least <= number <= most:
-        raise InputError(f"Enter a number from {least:.0f} to {most:.0f}, without thousands marks.")
-    return number
+    return number_in(text, *attribute.limits) if text else None

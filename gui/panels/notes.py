@@ -11,6 +11,7 @@ from gisdistrict.gis import District
 from gisdistrict.results.wording import counted
 
 from ..bridge import Signal
+from ..forms.naming import in_app_words
 from ..state.scene import Box, Scene
 from ..widgets import column, label, literal
 
@@ -62,10 +63,10 @@ class NotesList(QWidget):
         self.setVisible(bool(given))
 
     def _label(self, note: Note) -> QLabel:
-        widget = label(note.message, "warning")
+        widget = label(in_app_words(note.message), "warning")
         if note.ids or note.location:
             widget.setTextFormat(Qt.TextFormat.RichText)
-            widget.setText(f'{literal(note.message)} <a href="map">Show</a>')
+            widget.setText(f'{literal(widget.text())} <a href="map">Show</a>')
             widget.setTextInteractionFlags(Qt.TextInteractionFlag.LinksAccessibleByKeyboard)
             widget.setCursor(Qt.CursorShape.PointingHandCursor)
             widget.linkActivated.connect(lambda: self.chosen.emit(note))

@@ -83,7 +83,8 @@ class TablePanel(Panel):
         self.header, self._marks = header, marks
         side.hide()
         side.setDefaultSectionSize(self.fontMetrics().height() + 7)
-        header.setHighlightSections(False)
+        # A header that knows the selection walks through every selected row each time that it is drawn.
+        header.setSelectionModel(QItemSelectionModel(self.model))
         header.setSortIndicatorShown(True)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.sortIndicatorChanged.connect(lambda: self._sort(self.model.sheet))

@@ -29,7 +29,7 @@ class Frame:
     latitude: float
 
     @classmethod
-    def around(cls, layer: gpd.GeoDataFrame) -> Self:
+    def around(cls, layer: gpd.GeoDataFrame | gpd.GeoSeries) -> Self:
         west, south, east, north = layer.total_bounds
         to_degrees = Transformer.from_crs(layer.crs, 4326, always_xy=True)
         return cls(*to_degrees.transform((west + east) / 2, (south + north) / 2))
@@ -89,7 +89,7 @@ class Scene:
         edges = [line for *_, line in chosen.graph.edges(data="geometry") if line is not None]
         return cls(
             frame=frame,
-            ids=tuple(whole.buildings["id"]),
+            ids=tuple(whole.buildings["id"].tolist()),
             footprints=frame.project(whole.buildings.geometry, whole.buildings.crs),
             streets=frame.project(whole.streets, whole.buildings.crs),
             outline=frame.project([chosen.outline.boundary], crs),

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from gisdistrict.demand import Demand
 from gisdistrict.gis import District
+from gisdistrict.results.palette import FAINT, GREY, SAND
 from gisdistrict.results.plan import Plan
 from gisdistrict.results.themes import Entry, Theme, district_themes, plan_themes
 
@@ -85,6 +86,13 @@ class Sheet:
             Scene.of_plan(plan), plan_themes(plan), plan_columns(plan), _names(plan.attributes, len(plan.buildings))
         )
 
+    @classmethod
+    def of_shapes(cls, scene: Scene) -> Self:
+        """Of a file that is still being read."""
+        count = len(scene.ids)
+        theme = Theme("Footprints", (Entry("Being read", GREY, count),), np.zeros(count, np.intp))
+        return cls(scene, {"shapes": theme}, [], [""] * count)
+
     def title_of(self, row: int) -> str:
         building, name = self.scene.ids[row], self.names[row]
         return f"{building}: {name}" if name and name != building else building
@@ -121,7 +129,7 @@ class Picture:
 
 
 def _plain_theme(heated: NDArray[np.bool_]) -> Theme:
-    entries = (Entry("Heated", "#b9a58c", int(heated.sum())), Entry("Unheated", "#d5d7da", int((~heated).sum())))
+    entries = (Entry("Heated", SAND, int(heated.sum())), Entry("Unheated", FAINT, int((~heated).sum())))
     return Theme("Topology", tuple(entry for entry in entries if entry.count), (~heated).astype(np.intp) * heated.any())
 
 

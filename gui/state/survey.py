@@ -1,18 +1,30 @@
 """The district before any solve: what the files give, and the heat that the buildings need as they stand."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+
+import geopandas as gpd
 
 from gisdistrict.catalogue import Catalogue
 from gisdistrict.demand import Demand, build_demand
 from gisdistrict.errors import Note
 from gisdistrict.gis import District, Inputs, read_district
+from gisdistrict.gis.coordinates import parse_crs, settle_crs
+from gisdistrict.gis.layers import BUILDINGS, read_layer
+from gisdistrict.gis.log import Log
+from gisdistrict.gis.schemas import Schemas
 from gisdistrict.scenario import Scenario
 
-from .scene import Scene
-from .sheet import Sheet
+from .scene import Frame, Scene
+from .sheet import Picture, Sheet
+
+SKETCH_FROM = 1500
+DRAWING_S = 2e-5
+Prepare = Callable[[Scene], object]
+"""Lets a view do its own slow work on a scene while that is still on the thread that reads."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,24 +58,45 @@ def demand_basis(scenario: Scenario) -> tuple[object, ...]:
     return scenario.seed, scenario.time, scenario.comfort, scenario.pooling
 
 
-def take_survey(inputs: Inputs, scenario: Scenario, earlier: Survey | None = None) -> Iterator[Survey]:
-    """First without the demand and then with it. What `earlier` already knows is not worked out again."""
+def take_survey(
+    inputs: Inputs, scenario: Scenario, earlier: Survey | None, prepare: Prepare
+) -> Iterator[Survey | Picture]:
+    """The survey without the demand and then with it; for a large file, a picture of its bare shapes before those.
+
+    What `earlier` already knows is not worked out again. After each stage there is a pause in which to draw it.
+    """
+    for found in _stages(inputs, scenario, earlier):
+        prepare(found.sheet.scene)
+        yield found
+        time.sleep(len(found.scene.ids) * DRAWING_S)
+
+
+def _stages(inputs: Inputs, scenario: Scenario, earlier: Survey | None) -> Iterator[Survey | Picture]:
     if earlier and earlier.inputs == inputs:
         survey = earlier
     else:
+        if earlier is None and (sketch := _sketch(inputs)):
+            yield sketch
         everything = replace(inputs, ids=None)
         same_file = earlier and replace(earlier.inputs, ids=None) == everything
         whole = earlier.whole if earlier and same_file else read_district(everything)
         chosen = whole if inputs.ids is None else read_district(inputs)
         survey = Survey(inputs, whole, chosen, Scene.of_district(whole, chosen))
-        yield _ready(survey)
+        yield survey
     if survey.demand_basis != demand_basis(scenario):
         weather = Path(inputs.weather) if inputs.weather else None
         demand = build_demand(survey.chosen, weather, scenario, Catalogue.of(scenario))
-        yield _ready(replace(survey, demand=demand, demand_basis=demand_basis(scenario)))
+        yield replace(survey, demand=demand, demand_basis=demand_basis(scenario))
 
 
-def _ready(survey: Survey) -> Survey:
-    """Have the sheet made here, on the thread that reads."""
-    _ = survey.sheet
-    return survey
+def _sketch(inputs: Inputs) -> Picture | None:
+    if inputs.where or inputs.boundary:
+        return None
+    layer = read_layer(inputs.buildings, BUILDINGS, inputs.layer, Schemas(inputs.schemas), Log())
+    shapes = gpd.GeoSeries(layer.shapes, crs=settle_crs(layer, parse_crs(inputs.crs), Log()))
+    shapes = shapes[shapes.geom_type.isin(["Polygon", "MultiPolygon"]) & ~shapes.is_empty]
+    if len(shapes) < SKETCH_FROM:
+        return None
+    frame = Frame.around(shapes)
+    ids = tuple(f"Feature {number}" for number in range(1, len(shapes) + 1))
+    return Sheet.of_shapes(Scene(frame=frame, ids=ids, footprints=frame.project(shapes, shapes.crs))).picture("")

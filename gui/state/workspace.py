@@ -13,11 +13,11 @@ from gisdistrict.gis import Inputs
 from .background import Event, Lane, Post
 from .draft import Draft, unused
 from .history import History
-from .opening import holds_work, open_work
+from .opening import SAMPLE, holds_work, open_work
 from .pictures import compared_pictures, district_picture
 from .project import SUFFIX, KeptPlan, Project, save_project
 from .sheet import Picture, Sheet
-from .survey import Survey, demand_basis, take_survey
+from .survey import Prepare, Survey, demand_basis, take_survey
 
 T = TypeVar("T")
 
@@ -44,9 +44,10 @@ class Workspace:
     shown: KeptPlan | None
     compared: KeptPlan | None
     selection: frozenset[str]
+    _sketch: Picture | None
 
-    def __init__(self, post: Post) -> None:
-        self.post = post
+    def __init__(self, post: Post, prepare: Prepare = lambda _: None) -> None:
+        self.post, self._prepare = post, prepare
         self.changed: Event[Change] = Event()
         self.failed: Event[str] = Event()
         self.told: Event[str] = Event()
@@ -77,7 +78,8 @@ class Workspace:
         if self.path:
             return self.path.stem
         if self.draft.inputs:
-            return Path(self.draft.inputs.buildings).stem
+            file = self.draft.inputs.buildings
+            return "Sample district" if file == SAMPLE.buildings else Path(file).stem
         return self.plans[0].front or self.plans[0].name if self.plans else ""
 
     @property
@@ -102,7 +104,9 @@ class Workspace:
             return compared_pictures(self.shown, self.compared, self._plan_theme)
         if self.shown:
             return (self.shown.sheet.picture(self._plan_theme),)
-        return (district_picture(self.survey.sheet, self._district_theme, self.draft.scenario),) if self.survey else ()
+        if self.survey:
+            return (district_picture(self.survey.sheet, self._district_theme, self.draft.scenario),)
+        return (self._sketch,) if self._sketch else ()
 
     def is_outdated(self, kept: KeptPlan) -> bool:
         """Whether the inputs or the scenario have changed since the plan was solved."""
@@ -120,7 +124,7 @@ class Workspace:
         self._step(lambda: self.history.move(1))
 
     def select(self, ids: Iterable[str]) -> None:
-        if (chosen := frozenset(ids)) != self.selection:
+        if self.sheet and (chosen := frozenset(ids)) != self.selection:
             self.selection = chosen
             self.changed.emit(Change.SELECTION)
 
@@ -240,7 +244,7 @@ class Workspace:
     def _begin(self, project: Project, path: Path | None, survey: Survey | None = None) -> None:
         self.history, self.plans, self.path, self.survey = History(project.draft), project.plans, path, survey
         self.shown = None if project.shown is None else project.plans[project.shown]
-        self.compared = None
+        self.compared, self._sketch = None, None
         self.selection = frozenset()
         self._district_theme, self._plan_theme = "use", "heating"
         self._saved = (project.draft, project.plans)
@@ -260,14 +264,14 @@ class Workspace:
     def _resurvey(self) -> None:
         inputs, scenario, earlier = self.draft.inputs, self.draft.scenario, self.survey
 
-        def take(survey: Survey) -> None:
-            self.survey = survey
+        def take(found: Survey | Picture) -> None:
+            self.survey, self._sketch = (found, None) if isinstance(found, Survey) else (None, found)
             self._content_changed()
 
         if inputs is None:
             self._surveying.cancel()
         else:
-            self._surveying.start(lambda: take_survey(inputs, scenario, earlier), take, self._finish)
+            self._surveying.start(lambda: take_survey(inputs, scenario, earlier, self._prepare), take, self._finish)
 
     def _finish(self, failure: str | None) -> None:
         if failure:
