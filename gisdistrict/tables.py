@@ -19,6 +19,7 @@ __all__ = ["numbers", "read_table", "read_text"]
 
 MAX_FILE_BYTES = 2 * 1024**3
 MAX_UNZIPPED_BYTES = 4 * 1024**3
+MAX_ZIP_RATIO = 200
 MAX_ROWS = 2_000_000
 
 _MARKS = (
@@ -64,6 +65,12 @@ def check_archive(archive: zipfile.ZipFile, name: str) -> None:
         raise InputError(
             f"{name} unzips to {size / 1024**3:.1f} GB and the limit is {MAX_UNZIPPED_BYTES / 1024**3:.0f} GB. "
             "Export the district alone."
+        )
+    packed = sum(member.compress_size for member in archive.infolist())
+    if size > MAX_UNZIPPED_BYTES / 20 and size > MAX_ZIP_RATIO * packed:
+        raise InputError(
+            f"{name} unzips to {size / 1024**2:,.0f} MB, beyond the limit of {MAX_ZIP_RATIO} times its size. "
+            "If it does hold map data, unzip it yourself."
         )
 
 

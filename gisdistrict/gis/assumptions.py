@@ -90,7 +90,8 @@ def _form(shapes: Geometries, walls: pd.DataFrame, index: pd.Index) -> pd.DataFr
     density = built / (np.pi * DENSITY_RADIUS_M**2)
     block = (contact >= 0.12) & (((area >= 120) & (density >= 0.18)) | (density >= 0.4))
     columns = {"area": area, "contact": contact, "density": density, "block": block, "x": xy[:, 0], "y": xy[:, 1]}
-    return pd.DataFrame(columns | {"width": 4 * area / shapely.length(shapes)}, index)
+    columns["width"] = 4 * area / shapely.length(shapes)
+    return pd.DataFrame(columns | {"compact": area > 0.8 * shapely.area(shapely.convex_hull(shapes))}, index)
 
 
 def _heated(given: pd.DataFrame, form: pd.DataFrame, log: Log) -> pd.Series:
@@ -123,7 +124,9 @@ def _shares(given: pd.DataFrame, form: pd.DataFrame, heated: pd.Series) -> list[
     flats = (given["dwellings"] >= 3).where(given["dwellings"] > 0, flats)
     home = np.where(flats.astype(bool), "multi_family", "single_family")
     open_land = form["density"] - form["area"] / (np.pi * DENSITY_RADIUS_M**2) < 0.15
-    hall = (form["area"] > HALL_M2) & (form["width"] > 25) & open_land & ~form["block"] & ~(floors > 3)
+    hall = (
+        (form["area"] > HALL_M2) & (form["width"] > 25) & form["compact"] & open_land & ~form["block"] & ~(floors > 3)
+    )
     work = np.where(hall, "warehouse", "office")
     guess = np.where((hall & ~(given["dwellings"] > 0)) | (given["dwellings"] == 0), work, home)
     result = []

@@ -89,7 +89,7 @@ def apply_edits(given: pd.DataFrame, edits: Mapping[str, Mapping[str, str | floa
     for name, changes in edits.items():
         if name not in given.index:
             raise InputError(f"An edit names the building '{name}', which is not in the file. Remove that edit.")
-        # A new use or number of floors overrules what the file derived from the old one.
+        # The file's totals would overrule a change between heated and unheated.
         if "use" in changes and (changes["use"] == UNHEATED or given.at[name, "space_heat"] == 0):
             given.loc[name, ["space_heat", "floor_area"]] = np.nan
         for key, value in changes.items():

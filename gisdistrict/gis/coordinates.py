@@ -10,7 +10,7 @@ from pyproj.exceptions import CRSError, ProjError
 from ..errors import InputError
 from .layers import Layer
 from .log import Log
-from .topology import Geometries, Points
+from .topology import Geometries, Points, only
 
 LONLAT = CRS.from_epsg(4326)
 MAX_BUILDING_DEGREES = 0.02
@@ -98,7 +98,7 @@ def project_near(layer: Layer, guesses: list[CRS], metric: CRS, site: shapely.Ge
     distances = []
     for crs in [*([layer.crs] if layer.crs else []), *guesses, LONLAT]:
         shapes = shapely.force_2d(project(layer.shapes, crs, metric))
-        shapes = np.where(shapely.is_empty(shapes), None, shapes)
+        shapes = only(shapes, ~shapely.is_empty(shapes))
         distances.append(np.nanmin(shapely.distance(shapes, site), initial=np.inf))
         if distances[-1] <= NEAR_M:
             if crs is not layer.crs:
@@ -139,7 +139,9 @@ def _lies_in(crs: CRS, x: float, y: float, margin: float = AREA_OF_USE_MARGIN_DE
     west, south, east, north = area.bounds
     # People stretch a UTM zone over its neighbours and across the equator, and the arithmetic still holds.
     if crs.utm_zone and margin:
-        margin, south, north = UTM_MARGIN_DEGREES, *((-90, 90) if north - south > 70 else (south, north))
+        margin = UTM_MARGIN_DEGREES
+        if north - south > 70:
+            south, north = -90, 90
     width = east - west if east > west else east - west + 360
     return south - margin <= lat <= north + margin and (lon - west + margin) % 360 <= width + 2 * margin
 

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from .footprints import mend, polygons
 from .log import Log
 from .schemas import Column, Schemas
-from .topology import Geometries
+from .topology import Geometries, only
 from .values import each, filled
 
 MIN_WALL_M = 1.0
@@ -105,7 +105,7 @@ def _compact(shapes: Geometries, key: pd.Series) -> bool:
 
 def _stacks(shapes: Geometries, walls: NDArray[np.bool_]) -> NDArray[np.int64]:
     """Numbers the buildings where no column does: faces that lie over each other, with the walls nearest to them."""
-    plans = mend(np.where(walls, None, shapely.force_2d(shapes)))
+    plans = mend(only(shapely.force_2d(shapes), ~walls))
     tree = shapely.STRtree(plans)
     a, b = tree.query(plans, "intersects")
     shared = shapely.area(shapely.intersection(plans[a], plans[b]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,8 +17,8 @@ from .footprints import mend
 from .joins import join, keys
 from .layers import AREAS, BUILDINGS, Layer, read_attributes, read_layer
 from .log import Log, listed
-from .schemas import Column, Schemas
-from .topology import Geometries, Points
+from .schemas import Column, Schemas, find_column
+from .topology import Geometries, Points, only
 from .values import filled, texts
 from .where import matches
 
@@ -111,10 +112,10 @@ def read_features(inputs: Inputs, schemas: Schemas, log: Log) -> Features:
 
 
 def read_area(
-    path: object, guesses: list[CRS], crs: CRS, site: shapely.Geometry, schemas: Schemas, log: Log
+    path: str | Path, guesses: list[CRS], crs: CRS, site: shapely.Geometry, schemas: Schemas, log: Log
 ) -> shapely.Geometry:
     """The ground that a file's polygons, or its closed lines, enclose."""
-    layer = read_layer(str(path), AREAS, None, schemas, log)
+    layer = read_layer(path, AREAS, None, schemas, log)
     shapes = project_near(layer, guesses, crs, site, log)
     enclosed = shapely.polygonize([shapely.union_all(shapes[shapely.get_dimensions(shapes) == 1])])
     area = shapely.union_all(mend(np.append(shapes, enclosed)))
@@ -127,11 +128,14 @@ def _joined(
     layer: Layer, inputs: Inputs, schemas: Schemas, log: Log
 ) -> tuple[pd.DataFrame, dict[str, str], dict[str, str]]:
     """The attributes with all joins, each column's decimal mark, and each joined column's key."""
-    table, decimals, join_keys = layer.table, dict.fromkeys(layer.table.columns, layer.decimal), {}
+    table, decimals = layer.table, dict.fromkeys(layer.table.columns, layer.decimal)
+    join_keys: dict[str, str] = {}
     for path in inputs.join:
         other = read_attributes(path, schemas, log)
         decimal, other.attrs = other.attrs.get("decimal", ""), {}
-        joined = join(table, other, str(path).replace("\\", "/").rsplit("/")[-1], inputs.join_key, schemas, log)
+        # Of several tables, the named key serves those that have it.
+        named = len(inputs.join) == 1 or find_column((inputs.join_key or "").split("=")[-1], other.columns)
+        joined = join(table, other, Path(path).name, inputs.join_key if named else None, schemas, log)
         table = joined.table
         decimals |= dict.fromkeys(joined.added, decimal)
         join_keys |= dict.fromkeys(joined.added, joined.key)
@@ -142,7 +146,7 @@ def _centres(shapes: Geometries) -> Points:
     with np.errstate(invalid="ignore"):
         # A hull's centre is sound for a ring that crosses itself or for upright faces, where the shape's own is not.
         finite = np.isfinite(shapely.length(shapes))
-        return shapely.bounds(shapely.centroid(shapely.convex_hull(np.where(finite, shapes, None))))[:, :2]
+        return shapely.bounds(shapely.centroid(shapely.convex_hull(only(shapes, finite))))[:, :2]
 
 
 def _finite(xy: Points) -> Points:
@@ -169,8 +173,9 @@ def _centre(lonlat: Points, wanted: np.ndarray, file: str, bounded: bool) -> tup
 def _ids(table: pd.DataFrame, candidates: list[Column], chosen: bool, log: Log) -> tuple[pd.Index, list[Column]]:
     """Unique ids, and the column that they come from. The rows are in order of position."""
     cells = {column: filled(table[column.name]) for column in candidates}
-    usable = [c for c in candidates if chosen or cells[c][cells[c] != ""].nunique() >= max(len(table) / 2, 1)]
-    usable = usable or [c for c in candidates if cells[c][cells[c] != ""].nunique() > 1]
+    distinct = {column: len(set(text) - {""}) for column, text in cells.items()}
+    usable = [column for column in candidates if chosen or distinct[column] > len(table) / 2]
+    usable = usable or [column for column in candidates if distinct[column] >= min(len(table) / 2, 2)]
     text = cells[usable[0]].tolist() if usable else [""] * len(table)
     taken, ids, repeats = set(text), [], dict.fromkeys(text, 0)
     for number, given in enumerate(text, 1):

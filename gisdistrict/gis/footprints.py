@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from .log import Log
-from .topology import Geometries, lengths
+from .topology import Geometries, lengths, only
 
 MIN_FOOTPRINT_M2 = 1.0
 MAX_FOOTPRINT_M2 = 500_000.0
@@ -35,9 +35,9 @@ def mend(shapes: Geometries) -> Geometries:
     sound = (shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON) & shapely.is_valid(shapes)
     for row in np.flatnonzero(~sound):
         parts = polygons(shapes[row : row + 1])[0]
-        parts = polygons(shapely.make_valid(parts, method="structure", keep_collapsed=False))[0]
+        parts = polygons(shapely.make_valid(parts))[0]
         mended[row] = shapely.union_all(parts[shapely.area(parts) > MIN_OVERLAP_M2])
-    return np.where(shapely.area(mended) > 0, mended, None)
+    return only(mended, shapely.area(mended) > 0)
 
 
 def make_footprints(shapes: pd.Series, log: Log) -> pd.Series:

@@ -30,9 +30,8 @@ def join(table: pd.DataFrame, other: pd.DataFrame, file: str, key: str | None, s
         )
     log.say(f"{file} is joined by '{theirs}' to '{ours}': {matched.sum():,} of {len(table):,} features have a row.")
     if not matched.all():
-        log.say(
-            f"{file} has no row for {counted(sorted(filled(table[ours])[~matched].replace('', '(no key)')), 'feature')}."
-        )
+        lacking = filled(table[ours])[~matched].replace("", "(no key)")
+        log.say(f"{file} has no row for {counted(sorted(lacking), 'feature')}.")
     spare = filled(other[theirs])[~right.isin(left[matched])].replace("", "(no key)")
     if len(spare):
         log.say(f"Unmatched in {file}, and left out: {counted(sorted(spare), 'row')}.")
@@ -97,8 +96,8 @@ def _found_key(table: pd.DataFrame, other: pd.DataFrame, file: str, schemas: Sch
                 ranked.append(((not names & row_numbers, len(shared), len(names) == 1), ours, theirs))
     if not ranked:
         raise InputError(
-            f"No column of {file} ({listed(other.columns, 8)}) matches one of the buildings ({listed(table.columns, 8)}). "
-            "Name the key with --join-key BUILDINGS_COLUMN=TABLE_COLUMN."
+            f"No column of {file} ({listed(other.columns, 8)}) matches one of the buildings "
+            f"({listed(table.columns, 8)}). Name the key with --join-key BUILDINGS_COLUMN=TABLE_COLUMN."
         )
     top = max(rank for rank, _, _ in ranked)
     best = sorted(((a, b) for rank, a, b in ranked if rank == top), key=lambda pair: fold(pair[0]) not in id_names)

@@ -93,7 +93,7 @@ def _gdal(source: Source) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except (RuntimeError, ValueError) as error:
+    except (RuntimeError, ValueError, IndexError) as error:
         detail = str(error).replace(source.address, source.name).replace(str(source.copy), source.name).split(";")[0]
         raise InputError(f"{source.name} cannot be read ({detail[:200].strip()}). Export it again.") from error
 

@@ -18,10 +18,10 @@ from .features import Features, read_features
 from .footprints import drop_outlines, drop_overlaps, make_footprints, shared_walls
 from .log import Log, counted, listed
 from .plausibility import check_buildings
-from .routes import shape_factor
+from .routes import shape_factor, shortest_tree
 from .schemas import Schemas
-from .streets import connect, read_streets
-from .topology import STREET_REACH_M, build_topology
+from .streets import connect, note_detours, read_streets
+from .topology import STREET_REACH_M, build_topology, lengths
 
 REMOTE_M = 500.0
 
@@ -43,7 +43,9 @@ def read_district(inputs: Inputs) -> District:
         pieces = connect(lines, footprints, inputs.snap_m, features.crs, log)
     topology = build_topology(list(heated.index), footprints, pieces)
     line_m = pd.Series(topology.line_length_m, heated.index)
+    tree = shortest_tree(topology.graph)
     if inputs.streets:
+        note_detours(tree, outline, features.crs, log)
         message = f"Buildings more than {STREET_REACH_M:.0f} m from a street are linked through their neighbours"
         log.about(pd.Series(topology.off_street, heated.index), message)
     else:
@@ -61,7 +63,7 @@ def read_district(inputs: Inputs) -> District:
         streets=gpd.GeoSeries(lines, crs=features.crs),
         outline=outline,
         area_m2=outline.area,
-        shape_factor=shape_factor(topology.graph, outline.area),
+        shape_factor=shape_factor(float(lengths(tree).sum()), len(heated), outline.area),
         longitude=longitude,
         latitude=latitude,
         graph=topology.graph,
@@ -122,8 +124,8 @@ def _chosen(buildings: gpd.GeoDataFrame, inputs: Inputs, file: str, log: Log) ->
 def _nothing(file: str, log: Log) -> InputError:
     reason, count = Counter(log.skipped.values()).most_common(1)[0]
     return InputError(
-        f"No building is left of {file}: of {len(log.skipped):,} features, {count:,} are skipped because each {reason}. "
-        "Give footprints as polygons, and check --layer and --crs."
+        f"No building is left of {file}: of {len(log.skipped):,} features, {count:,} are skipped because each "
+        f"{reason}. Give footprints as polygons, and check --layer and --crs."
     )
 
 

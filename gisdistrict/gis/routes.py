@@ -66,15 +66,15 @@ class _Net:
         return _Net(xy, pairs, self.services, self.ids), node
 
 
-def shape_factor(graph: nx.Graph, area_m2: float) -> float:
-    """K = L / ((N - 1) sqrt(A / N)), where L is a short tree through the N buildings, services included.
-
-    A lone building counts as one link, its own service.
-    """
+def shortest_tree(graph: nx.Graph) -> Points:
+    """The straight pieces of a short tree through all buildings, their services included."""
     net = _Net.of(graph)
-    edges = np.vstack([_steiner_edges(net, int(net.services[0, 0]), 0.0), net.services])
-    count = len(net.ids)
-    return float(lengths(net.xy[edges]).sum() / (max(count - 1, 1) * math.sqrt(area_m2 / count)))
+    return net.xy[np.vstack([_steiner_edges(net, int(net.services[0, 0]), 0.0), net.services])]
+
+
+def shape_factor(tree_m: float, buildings: int, area_m2: float) -> float:
+    """K = L / ((N - 1) sqrt(A / N)). A lone building counts as one link, its own service."""
+    return tree_m / (max(buildings - 1, 1) * math.sqrt(area_m2 / buildings))
 
 
 def route_tree(district: District, plant: Point) -> RouteTree:

@@ -1,4 +1,4 @@
-"""Which column holds which field, and what its values mean: `schema_columns.csv`, `schema_values.csv` and the user's."""
+"""Which column holds which field, and what its values mean, by the built-in `schema_*.csv` and the user's."""
 
 import fnmatch
 import re
@@ -113,7 +113,8 @@ class Schemas:
         for rule in self._rules:
             if rule.schema not in absent:
                 for name in filter(None, (index.find(n, rule.schema != COMMON or self._cuts(n)) for n in rule.names)):
-                    if all(name != column.name for column in found[rule.field]):
+                    measured = rule.field in MEANINGS and _unit_in(name)
+                    if not measured and all(name != column.name for column in found[rule.field]):
                         found[rule.field].append(Column(name, _unit_in(name) or rule.unit, rule.codes))
         for given, wanted in chosen.items():
             field = fold(given).replace(" ", "_")
@@ -182,7 +183,7 @@ class Schemas:
 
 
 class _Index:
-    """Finds a known name among a file's columns: as it is, with a unit after it, or cut to a shapefile's ten letters."""
+    """Finds a known name among a file's columns: as it is, with a unit after it, or cut to ten letters."""
 
     def __init__(self, columns: Sequence[str]) -> None:
         ordered = sorted(columns, reverse=True)

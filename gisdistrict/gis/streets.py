@@ -21,6 +21,7 @@ from .values import each, filled
 MARGIN_M = 250.0
 MIN_PIECE_M = 30.0
 MAX_SNAP_M = 50.0
+DETOUR_M = 75.0
 NOTED_PIECES = 5
 
 
@@ -87,6 +88,18 @@ def connect(lines: Geometries, footprints: Geometries, snap_m: float, crs: CRS, 
     if len(links) > NOTED_PIECES:
         log.say(f"{len(links) - NOTED_PIECES:,} more cut-off pieces of street are joined by shorter links.")
     return np.concatenate([pieces, links])
+
+
+def note_detours(tree: Points, site: shapely.Geometry, crs: CRS, log: Log) -> None:
+    """A tree that must leave the district to join its parts points to a street that the file lacks."""
+    away = shapely.distance(shapely.points(tree.mean(axis=1)), site)
+    if (length := lengths(tree)[away > DETOUR_M].sum()) > 2 * DETOUR_M:
+        lon, lat = move(tree[np.argmax(away)], crs, LONLAT)[0].tolist()
+        log.say(
+            f"To follow the streets, pipes run {length:,.0f} m well outside the district, as at longitude {lon:.5f}, "
+            f"latitude {lat:.5f}. If the file lacks a street, the network looks dearer than it is.",
+            (lon, lat),
+        )
 
 
 def _close_gaps(lines: Geometries, snap_m: float, log: Log) -> Points:

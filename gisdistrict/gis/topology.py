@@ -63,6 +63,11 @@ def build_topology(ids: list[str], footprints: Geometries, streets: Points) -> T
     return Topology(graph, np.maximum(line_m + lengths(services), MIN_LINE_M), off_street)
 
 
+def only(shapes: Geometries, kept: NDArray[np.bool_]) -> Geometries:
+    """The shapes, with None in place of those that are not kept."""
+    return np.where(kept, shapes, np.array(None))
+
+
 def ends(lines: Geometries) -> Points:
     """Straight lines as an array (line, end, xy)."""
     return shapely.get_coordinates(lines).reshape(-1, 2, 2)

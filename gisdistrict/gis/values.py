@@ -10,7 +10,7 @@ import pandas as pd
 from ..tables import BLANKS, cell_text, numbers
 from .schemas import UNITS, UNKNOWN, Schemas
 
-FIRST_YEAR, LAST_YEAR = 1006, 2100
+FIRST_YEAR, LAST_YEAR = 1006, 2060
 OPEN_PERIOD_BEFORE_YEARS, OPEN_PERIOD_AFTER_YEARS = 15, 3
 
 _MEASURE = re.compile(

@@ -1,0 +1,55 @@
+import pandas as pd
+import pytest
+
+from gisdistrict.errors import InputError
+from tests.gis.files import box, column, notes, tabled, write
+
+IDS = ["0071", "0072", "0073"]
+
+
+def joined(folder, text, key=None, shapes=None, **columns):
+    (folder / "t.csv").write_text(text)
+    return tabled(folder, shapes, {"join": (folder / "t.csv",), "join_key": key}, **({"id": IDS} | columns))
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "dbf", "shp"])
+def test_a_join_finds_its_key_and_reports_unmatched_rows(tmp_path, suffix):
+    columns = {"EGID": [73, 71, 99], "Geschosse": [5, 3, 9]}
+    table, path = pd.DataFrame(columns), tmp_path / f"t.{suffix}"
+    table.to_csv(tmp_path / "t.csv", sep=";", index=False)
+    table.to_excel(tmp_path / "t.xlsx", index=False)
+    write(tmp_path / "t.shp", **columns)
+    district = tabled(tmp_path, options={"join": (path,)}, id=IDS)
+    assert (column(district, "id"), column(district, "floors")) == (IDS, [3, 2, 5])
+    assert "no row for 1 feature: 0072" in notes(district)
+    assert "left out: 1 row: 99" in notes(district)
+
+
+def test_row_numbers_and_years_are_not_taken_for_the_key(tmp_path):
+    text = "fid,year,ref,floors\n1,1950,K-3,3\n2,1960,K-1,1\n"
+    district = joined(tmp_path, text, fid=[1, 2, 3], year=[1950, 1960, 1970], code=["k-1", "k-2", "k-3"])
+    assert column(district, "floors")[::2] == [1, 3]
+
+
+def test_an_unclear_key_must_be_named(tmp_path):
+    text = "old,new,floors\nA1,A2,3\nA2,A1,4\n"
+    with pytest.raises(InputError, match="--join-key id=old or id=new"):
+        joined(tmp_path, text, id=["A1", "A2"])
+    assert column(joined(tmp_path, text, "ID=new", id=["A1", "A2"]), "floors") == [4, 3]
+    with pytest.raises(InputError, match=r"No column of t\.csv"):
+        joined(tmp_path, text)
+    with pytest.raises(InputError, match="No value of 'new'"):
+        joined(tmp_path, text, "id=new")
+
+
+def test_rows_that_disagree_are_not_used(tmp_path):
+    district = joined(tmp_path, "id,floors,year\n71,3,1950\n71,4,1950\n72,5,1960\n")
+    assert (column(district, "floors_source")[:2], column(district, "year")[:2]) == (["assumed", "given"], [1950, 1960])
+    assert "differ in floors" in notes(district)
+
+
+def test_a_joined_total_counts_once(tmp_path):
+    shapes = [box(0), box(30, 0, 30), box(90)]
+    text = "egid;heat_demand;floors\n5;40.000;2,0\n6;9.000;2,0\n"
+    district = joined(tmp_path, text, "egid", shapes, egid=[5, 5, 6])
+    assert column(district, "given_space_heat_kwh") == pytest.approx([10_000, 30_000, 9000], rel=1e-4)
