@@ -85,6 +85,10 @@ class Tiles(QObject):
         disk.setMaximumCacheSize(CACHE_BYTES)
         self._network.setCache(disk)
 
+    @property
+    def busy(self) -> bool:
+        return bool(self._running)
+
     def draw(self, painter: QPainter, frame: Frame, viewport: Viewport, size: QSizeF) -> None:
         """Draw what is at hand, with a coarser tile standing in for one that is on its way, and ask for the rest."""
         wanted = self._in_view(frame, viewport, size)

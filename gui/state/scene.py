@@ -12,6 +12,7 @@ from pyproj import CRS, Transformer
 
 from gisdistrict.gis.district import District
 from gisdistrict.results.plan import Plan
+from gisdistrict.results.wording import amount
 
 Shapes = NDArray[Any]
 Box = tuple[float, float, float, float]
@@ -161,7 +162,7 @@ class Scene:
 
 def _describe_pipe(pipe: Any, schematic: bool) -> str:
     return (
-        f"Pipe DN {pipe.dn}, {pipe.length_m:,.0f} m{' (schematic, not a route)' if schematic else ''}\n"
-        f"Peak {pipe.peak_kw:,.0f} kW, loss {pipe.loss_kw:,.2f} kW\n"
-        f"Linear heat density {pipe.density_kwh_per_m:,.0f} kWh/m a year"
+        f"Pipe DN {pipe.dn:.0f}, {amount(pipe.length_m)} m{' (schematic, not a route)' if schematic else ''}\n"
+        f"Peak {amount(pipe.peak_kw)} kW, loss {amount(pipe.loss_kw, 2)} kW\n"
+        f"Linear heat density {amount(pipe.density_kwh_per_m)} kWh/m a year"
     )

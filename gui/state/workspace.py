@@ -268,10 +268,14 @@ class Workspace:
             self.survey, self._sketch = (found, None) if isinstance(found, Survey) else (None, found)
             self._content_changed()
 
+        def end(failure: str | None) -> None:
+            behind = failure and self.survey and self.survey.inputs != inputs
+            self._finish(f"{failure} The map shows the district as it was. Undo goes back to that." if behind else failure)
+
         if inputs is None:
             self._surveying.cancel()
         else:
-            self._surveying.start(lambda: take_survey(inputs, scenario, earlier, self._prepare), take, self._finish)
+            self._surveying.start(lambda: take_survey(inputs, scenario, earlier, self._prepare), take, end)
 
     def _finish(self, failure: str | None) -> None:
         if failure:

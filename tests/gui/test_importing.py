@@ -1,0 +1,121 @@
+"""Opening footprints, and the import step."""
+
+import pandas as pd
+import pytest
+import shapely
+from PyQt6.QtWidgets import QApplication
+from shapely import box
+
+from gisdistrict.gis import Inputs
+from gisdistrict_gui.forms.importing import ImportDialog
+from gisdistrict_gui.state import survey
+from tests.gui import street
+from tests.gui.planner import texts
+from tests.gui.street import FLATS, HOUSE, OFFICE, SHED
+
+
+def import_step(planner):
+    planner.wait(lambda: isinstance(QApplication.activeModalWidget(), ImportDialog))
+    dialog = QApplication.activeModalWidget()
+    planner.wait(lambda: not dialog.busy)
+    return dialog
+
+
+def test_a_picked_file_is_previewed_and_its_layer_and_columns_can_be_changed(planner, tmp_path):
+    path, road = street.write(tmp_path / "input")
+    street.buildings().iloc[:2].to_file(path, layer="first_phase")
+    planner.will_pick(path)
+    planner.click(planner.window.welcome.browse)
+    dialog = import_step(planner)
+
+    planner.choose(dialog.options["layer"].input, "street")
+    assert len(import_step(planner).canvas.picture.scene.ids) == 4
+    assert dialog.options["crs"].input.placeholderText() == "EPSG:25832"
+    assert dialog.columns["floors"].input.currentText() == "Detected: floors"
+    assert planner.workspace.empty
+
+    planner.choose(dialog.columns["floors"].input, "planned")
+    planner.will_pick(road)
+    dialog.browse["streets"].trigger()
+    planner.click(import_step(planner).ok)
+    planner.settle()
+
+    assert planner.cell(FLATS, "Floors") == "6"
+    assert float(planner.cell(FLATS, "Floor area, m²").replace(",", "")) == pytest.approx(20 * 15 * 6, rel=0.005)
+    assert "road.geojson" in texts(planner.window.district)
+    assert planner.window.preferences.recent == [path]
+
+
+def test_a_file_without_a_crs_is_mended_in_the_import_step(planner, tmp_path):
+    pd.DataFrame(street.buildings().to_wkt()).to_csv(tmp_path / "bare.csv", index=False)
+    planner.window.files.open_path(tmp_path / "bare.csv", preview=False)
+    dialog = import_step(planner)
+    assert "“CRS”" in dialog.failure.text() and "--crs" not in dialog.failure.text()
+    assert not dialog.ok.isEnabled()
+
+    planner.type(dialog.options["crs"].input, "EPSG:25832")
+    planner.click(import_step(planner).ok)
+    planner.settle()
+
+    assert planner.table_ids() == [FLATS, HOUSE, OFFICE, SHED]
+    assert not planner.window.banner.isVisible()
+
+
+def test_a_click_on_a_warning_zooms_to_its_building(planner, tmp_path):
+    table = street.buildings().astype({"floors": str})
+    table.loc[1, ["floors", "geometry"]] = (
+        "many",
+        box(street.EAST + 400, street.NORTH, street.EAST + 410, street.NORTH + 10),
+    )
+    table.to_file(tmp_path / "odd.geojson")
+    planner.drop(tmp_path / "odd.geojson")
+    dialog = import_step(planner)
+    far = dialog.canvas.viewport.m_per_px
+
+    warning = next(each for each in dialog.notes.labels if "many" in each.text())
+    assert "&lt;b&gt;x&lt;/b&gt;" in warning.text()
+    planner.click(warning)
+
+    assert dialog.canvas.selection == {HOUSE}
+    assert dialog.canvas.viewport.m_per_px < far / 2
+    assert (
+        dialog.canvas.rect().adjusted(100, 100, -100, -100).contains(planner.place_of(HOUSE, dialog.canvas).toPoint())
+    )
+
+
+def test_dropped_files_get_their_roles_and_a_bad_one_changes_nothing(planner, tmp_path):
+    path, road = street.write(tmp_path / "input", "houses.shp")
+    with planner.answering("Footprints", "Streets"):
+        planner.drop(path, path.with_suffix(".dbf"), path.with_suffix(".shx"), road)
+    planner.click(import_step(planner).ok)
+    planner.settle()
+    assert planner.workspace.draft.inputs == Inputs(buildings=path, streets=road)
+
+    (tmp_path / "weather.epw").write_text("not weather")
+    planner.will_pick(tmp_path / "weather.epw")
+    planner.menu("Add weather")
+    dialog = import_step(planner)
+    assert "weather.epw" in dialog.failure.text()
+    planner.click_button(dialog, "Cancel")
+    assert planner.workspace.draft.inputs.weather is None and not planner.workspace.modified
+
+
+def test_the_sample_opens_with_every_theme_that_needs_no_solve(planner):
+    planner.click(planner.window.welcome.sample)
+    planner.settle()
+    for name in ("Use", "Age", "Heat demand", "Heat density", "Topology"):
+        planner.choose(planner.window.maps.theme, name)
+        theme, row = planner.canvas.picture.theme, planner.canvas.picture.scene.rows["B16"]
+        assert planner.colour_of("B16") == theme.colours[row]
+        assert sum(entry.count for entry in theme.legend) == 25
+    assert planner.window.windowTitle().startswith("Sample district")
+
+
+def test_a_large_file_shows_its_shapes_before_it_is_read_in_full(planner, inputs, monkeypatch):
+    monkeypatch.setattr(survey, "SKETCH_FROM", 4)
+    seen = []
+    planner.workspace.changed.connect(lambda _: seen.extend(planner.workspace.pictures()))
+    planner.workspace.start(inputs)
+    planner.settle()
+    assert [seen[0].theme.title, seen[-1].theme.title] == ["Footprints", "Use"]
+    assert shapely.area(seen[0].scene.footprints) == pytest.approx([300, 100, 600, 20], rel=0.005)
