@@ -13,7 +13,8 @@ TILT_DEG = 30.0
 SKEW_DEG = 45.0
 ALBEDO = 0.2
 PV_PER_K = -0.0037
-PV_SYSTEM_LOSS = 0.14
+PV_SYSTEM_LOSS = 0.14  # dirt, shade, mismatch, wiring and outages; the inverter's loss comes on top
+INVERTER_EFFICIENCY = 0.96
 LOW_SUN_DEG = 86.0
 
 
@@ -27,7 +28,7 @@ class Sunshine:
 
     @classmethod
     def of(cls, weather: Weather) -> Self:
-        from pvlib import iam, irradiance, pvsystem, temperature
+        from pvlib import iam, inverter, irradiance, pvsystem, temperature
 
         sun = weather.site.sun()
         zenith, azimuth = sun["zenith"].to_numpy(), sun["azimuth"].to_numpy()
@@ -67,5 +68,7 @@ class Sunshine:
         return cls(
             collector_w_m2=np.mean([falling for falling, _ in panels], axis=0),
             facade_w_m2=np.mean([on_plane(90.0, facing)[0] for facing in (0.0, 90.0, 180.0, 270.0)], axis=0),
-            pv_kw_per_kwp=np.clip(np.mean(direct_current, axis=0) * (1 - PV_SYSTEM_LOSS), 0, 1),
+            pv_kw_per_kwp=inverter.pvwatts(
+                np.mean(direct_current, axis=0) * (1 - PV_SYSTEM_LOSS), 1.0, INVERTER_EFFICIENCY
+            ),
         )

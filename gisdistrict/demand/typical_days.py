@@ -1,5 +1,6 @@
 """Choosing the days that stand for the year, and reducing hourly series to them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -13,10 +14,15 @@ from .records import Array
 
 Index = NDArray[np.int64]
 
-# Days are this far apart, in kelvin of every hour, for 100 W/m² in every hour, and for being of the other kind.
+# Distances between days, in kelvin of every hour: for sunshine, and between a weekday and a weekend day.
 SUN_K_PER_W_M2 = 0.035
-WEEKEND_K = 4.0
-LARGEST_CORRECTION_K = 3.0
+WEEKEND_K = 9.0
+# The few hot days hold all the cooling, so each kelvin above WARM_C counts threefold.
+WARM_C, WARM_STRETCH = 18.0, 2.0
+# Fewer days than this are all needed for the seasons, and none is spent on weekends or heat waves.
+ENOUGH_DAYS = 6
+LARGEST_MOVE_K, LARGEST_SPREAD = 3.0, 0.3
+INSULATED_K = 8.0
 
 
 def medoids(distance: Array, count: int) -> Index:
@@ -43,10 +49,12 @@ def medoids(distance: Array, count: int) -> Index:
     return np.sort(chosen)
 
 
-def day_features(temperature_c: Array, irradiance_w_m2: Array) -> Array:
+def day_features(temperature_c: Array, irradiance_w_m2: Array, count: int) -> Array:
     """A row per day of the year, such that the Euclidean distance between two rows is in kelvin."""
-    hours = np.hstack([temperature_c.reshape(DAYS, 24), SUN_K_PER_W_M2 * irradiance_w_m2.reshape(DAYS, 24)])
-    return np.column_stack([hours / np.sqrt(24), WEEKEND_K * WEEKEND])
+    detailed = count >= ENOUGH_DAYS
+    felt_c = temperature_c + detailed * WARM_STRETCH * np.maximum(temperature_c - WARM_C, 0)
+    hours = np.hstack([felt_c.reshape(DAYS, 24), SUN_K_PER_W_M2 * irradiance_w_m2.reshape(DAYS, 24)])
+    return np.column_stack([hours / np.sqrt(24), detailed * WEEKEND_K * WEEKEND])
 
 
 @dataclass(frozen=True)
@@ -61,7 +69,7 @@ class TypicalDays:
 
     @classmethod
     def of(cls, temperature_c: Array, irradiance_w_m2: Array, count: int) -> Self:
-        features = day_features(temperature_c, irradiance_w_m2)
+        features = day_features(temperature_c, irradiance_w_m2, count)
         distance = cdist(features, features, "sqeuclidean")
         chosen = medoids(distance, count)
         calendar = distance[chosen].argmin(axis=0)
@@ -93,7 +101,8 @@ class TypicalDays:
     def temperature(self, year_c: Array, base_c: float) -> Array:
         """The chosen day's shape at the mean of the days that it stands for.
 
-        Averaging loses degree hours below `base_c`, so the heating days are then moved together to restore them.
+        Averaging loses degree hours. The heating days are spread and moved to restore those below `base_c`, and those
+        below the lower temperature at which a well insulated building starts to heat.
         """
         own = year_c.reshape(DAYS, 24)[self.chosen]
         if len(self.chosen) == DAYS:
@@ -101,13 +110,23 @@ class TypicalDays:
         mean_c = self.mean(year_c).mean(axis=1, keepdims=True)
         centred = own - own.mean(axis=1, keepdims=True) + mean_c
         heating = (mean_c < base_c) | (mean_c == mean_c.min())
+        deviation_k = centred - np.average(mean_c[:, 0], weights=self.weight_d * heating[:, 0])
 
-        def moved(by_k: float) -> Array:
-            return np.clip(centred + by_k * heating, year_c.min(), year_c.max())
+        def surplus_kh(days_c: Array, below_c: float) -> float:
+            reduced = self.weight_d @ np.maximum(below_c - days_c, 0).sum(axis=1)
+            return float(reduced - np.maximum(below_c - year_c, 0).sum())
 
-        def surplus_kh(by_k: float) -> float:
-            reduced = self.weight_d @ np.maximum(base_c - moved(by_k), 0).sum(axis=1)
-            return float(reduced - np.maximum(base_c - year_c, 0).sum())
+        def spread(share: float) -> Array:
+            def moved(by_k: float) -> Array:
+                return np.clip(centred + heating * (share * deviation_k + by_k), year_c.min(), year_c.max())
 
-        reachable = surplus_kh(-LARGEST_CORRECTION_K) > 0 > surplus_kh(LARGEST_CORRECTION_K)
-        return moved(brentq(surplus_kh, -LARGEST_CORRECTION_K, LARGEST_CORRECTION_K) if reachable else 0.0)
+            return moved(_root(lambda by_k: surplus_kh(moved(by_k), base_c), -LARGEST_MOVE_K, LARGEST_MOVE_K))
+
+        return spread(_root(lambda share: surplus_kh(spread(share), base_c - INSULATED_K), 0.0, LARGEST_SPREAD))
+
+
+def _root(error: Callable[[float], float], low: float, high: float) -> float:
+    """Where the error vanishes. If it does not in this range: the nearer end, or 0 if that is no worse."""
+    if error(low) * error(high) < 0:
+        return brentq(error, low, high)
+    return min((0.0, low, high), key=lambda value: abs(error(value)))

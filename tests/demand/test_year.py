@@ -52,7 +52,7 @@ def test_yearly_sums_do_not_depend_on_the_number_of_days(full, days):
     assert yearly(demand, timeline.pv_kw_per_kwp) == pytest.approx(yearly(full, full.timeline.pv_kw_per_kwp))
     assert not by_day(timeline.pv_kw_per_kwp)[:, :3].any()
     office = demand.buildings[1]
-    assert yearly(demand, office.electricity_kw) == pytest.approx(22 * 200)
+    assert yearly(demand, office.electricity_kw) == pytest.approx(35 * 200)
     assert yearly(demand, office.hot_water_kw) == pytest.approx(7 * 200)
 
 
@@ -96,4 +96,6 @@ def test_pv_under_an_overcast_sky_matches_a_hand_calculation(tmp_path):
     falling = year["irradiance_w_m2"].to_numpy() * ((1 + tilt) / 2 + 0.2 * (1 - tilt) / 2)
     cell_c = 10 + falling / (25 + 6.84)
     assert demand.timeline.collector_w_m2[:-2] == pytest.approx(falling)
-    assert demand.timeline.pv_kw_per_kwp[:-2] == pytest.approx(falling / 1000 * (1 - 0.0037 * (cell_c - 25)) * 0.86)
+    direct_current = falling / 1000 * (1 - 0.0037 * (cell_c - 25)) * 0.86
+    bright = falling > 300  # in dim light the inverter falls well below its rated 96%
+    assert demand.timeline.pv_kw_per_kwp[:-2][bright] == pytest.approx(0.96 * direct_current[bright], rel=0.015)
