@@ -11,6 +11,7 @@ from PyQt6.QtCore import QEventLoop, QTimer
 from PyQt6.QtWidgets import QApplication
 
 from gisdistrict.errors import InputError
+from gisdistrict.gis import Inputs
 from gisdistrict.results.safe_writing import replacing
 
 from .icons import icon
@@ -23,7 +24,7 @@ _APPLICATIONS: list[QApplication] = []
 """Ours is kept until Python ends, since Qt objects must not outlive it."""
 
 
-def run(path: Path | None, screenshot: Path | None) -> int:
+def run(path: Path | None, screenshot: Path | None, inputs: Inputs | None) -> int:
     if QApplication.instance() is None:
         if screenshot and sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ):
             os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -31,9 +32,9 @@ def run(path: Path | None, screenshot: Path | None) -> int:
         QApplication.setWindowIcon(icon("app"))
     path = path and path.expanduser().absolute()
     if screenshot is None:
-        return _interact(path)
+        return _interact(path, inputs)
     with tempfile.TemporaryDirectory() as folder:
-        _photograph(MainWindow(Preferences(Path(folder), Path(folder))), path, screenshot)
+        _photograph(MainWindow(Preferences(Path(folder), Path(folder))), path, inputs, screenshot)
     return 0
 
 
@@ -43,7 +44,7 @@ def share_time_with_threads() -> None:
     gc.freeze()
 
 
-def _interact(path: Path | None) -> int:
+def _interact(path: Path | None, inputs: Inputs | None) -> int:
     window = MainWindow(Preferences.of_user())
     share_time_with_threads()
     hook, interrupt = sys.excepthook, signal.getsignal(signal.SIGINT)
@@ -57,7 +58,7 @@ def _interact(path: Path | None) -> int:
     try:
         window.show()
         if path:
-            window.files.open_path(path, preview=False)
+            window.files.open_path(path, preview=False, inputs=inputs)
         return QApplication.exec()
     finally:
         window.shut_down()
@@ -65,7 +66,7 @@ def _interact(path: Path | None) -> int:
         signal.signal(signal.SIGINT, interrupt)
 
 
-def _photograph(window: MainWindow, path: Path | None, target: Path) -> None:
+def _photograph(window: MainWindow, path: Path | None, inputs: Inputs | None, target: Path) -> None:
     failures: list[str] = []
     window.workspace.failed.connect(failures.append)
     window.files.mends = False
@@ -73,7 +74,7 @@ def _photograph(window: MainWindow, path: Path | None, target: Path) -> None:
         window.resize(*SCREENSHOT_SIZE)
         window.show()
         if path:
-            window.files.open_path(path, preview=False)
+            window.files.open_path(path, preview=False, inputs=inputs)
         while True:
             loop = QEventLoop()
             QTimer.singleShot(50, loop.quit)

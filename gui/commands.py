@@ -8,6 +8,7 @@ from pathlib import Path
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QWidget
 
+from gisdistrict.demand import download_pvgis
 from gisdistrict.errors import InputError
 from gisdistrict.gis import Inputs
 from gisdistrict.results.safe_writing import write_file
@@ -47,14 +48,14 @@ class FileCommands:
         if path := ask_folder(self._parent, "Open a plan or a Pareto front"):
             self.open_path(path)
 
-    def open_path(self, path: Path, *, preview: bool = True) -> None:
+    def open_path(self, path: Path, *, preview: bool = True, inputs: Inputs | None = None) -> None:
         if holds_work(path):
-            self.when_safe(partial(self._workspace.open, path))
+            self.when_safe(partial(self._workspace.open, path, inputs))
         elif preview:
             self.import_files(Inputs(buildings=path), fresh=True)
         else:
-            self._unread = inputs = Inputs(buildings=path)
-            self.when_safe(partial(self._workspace.start, inputs))
+            self._unread = Inputs(buildings=path)
+            self.when_safe(partial(self._workspace.start, self._unread))
 
     def open_sample(self) -> None:
         self.when_safe(partial(self._workspace.start, SAMPLE))
@@ -70,10 +71,24 @@ class FileCommands:
 
     def add_file(self, field: str) -> None:
         title, kind, _ = FILES[field]
-        if (inputs := self._workspace.draft.inputs) and (
-            path := ask_file(self._parent, title, FILTERS[kind], self.folder)
+        self._add(field, ask_file(self._parent, title, FILTERS[kind], self.folder))
+
+    def download_weather(self) -> None:
+        if (survey := self._workspace.survey) is None:
+            return
+        latitude, longitude = round(survey.chosen.latitude, 3), round(survey.chosen.longitude, 3)
+        question = (
+            f"Ask the European Commission's PVGIS for a typical year? It is sent the position {latitude}, {longitude}."
+        )
+        stem, kinds = f"{self._workspace.title} weather", {".csv": "Weather"}
+        if ask(self._parent, question, ["Download"]) and (
+            path := ask_target(self._parent, "Save the weather", stem, kinds, self.folder)
         ):
-            self.import_files(with_file(inputs, field, path), fresh=False)
+            self._workspace.run(
+                "Downloading the weather",
+                partial(download_pvgis, latitude, longitude, path),
+                partial(self._add, "weather"),
+            )
 
     def take_drop(self, paths: Sequence[Path]) -> None:
         """A shapefile may come with its companions. Where a file could be several things, the planner says which."""
@@ -183,6 +198,10 @@ class FileCommands:
     def add_plans(self) -> None:
         if path := ask_folder(self._parent, "Add a plan or a Pareto front"):
             self._workspace.add_from(path)
+
+    def _add(self, field: str, path: Path | None) -> None:
+        if path and (inputs := self._workspace.draft.inputs):
+            self.import_files(with_file(inputs, field, path), fresh=False)
 
     def _mend(self, _: str) -> None:
         workspace, inputs = self._workspace, self._unread

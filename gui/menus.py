@@ -199,6 +199,7 @@ class Menus:
             add("Add &streets…", partial(files.add_file, "streets"), self._inputs),
             add("Add a &boundary…", partial(files.add_file, "boundary"), self._inputs),
             add("Add &weather…", partial(files.add_file, "weather"), self._inputs),
+            add("&Download weather…", files.download_weather, lambda: self._workspace.survey),
             add("&Join a table…", partial(files.add_file, "join"), self._inputs),
             None, self.tools[Tool.PLANT], self.tools[Tool.TRANSFORMER],
         ])  # fmt: skip

@@ -144,6 +144,7 @@ class _ChoiceDelegate(QStyledItemDelegate):
         assert isinstance(model, CatalogueModel)
         if (options := options_of(model.fields[model.columns[index.column()]])) is None:
             return super().createEditor(parent, option, index)
+        assert parent is not None
         choice = Choice(options)
         QWidget.setParent(choice, parent)
         choice.activated.connect(lambda: self.commitData.emit(choice))

@@ -41,7 +41,7 @@ class Paths:
         seen = self.segments[across & (np.maximum(*ys) >= box[1]) & (np.minimum(*ys) <= box[3])]
         if len(seen) == 0:
             return None
-        lines: Any = sip.array(QLineF, len(seen))
+        lines: Any = sip.array(QLineF, len(seen))  # type: ignore[call-arg]
         np.frombuffer(lines, np.float64)[:] = seen.ravel()
         return lines
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from gisdistrict.results.wording import amount, counted
 
 from ..bridge import Signal
+from ..state.project import KeptPlan
 from ..state.survey import Survey
 from ..state.workspace import Change, Workspace
 from ..widgets import Facts, Page, boxed, button, column, label, row, say
@@ -23,6 +24,18 @@ def survey_facts(survey: Survey) -> list[tuple[str, str]]:
         ("Floor area", f"{amount(buildings['floor_area_m2'].sum())} m²"),
         ("Land", f"{amount(district.area_m2 / 1e4)} ha"),
         ("Space heat", "…" if heat_kwh is None else f"{amount(heat_kwh / 1000)} MWh a year"),
+    ]
+
+
+def _plan_facts(kept: KeptPlan | None) -> list[tuple[str, str]]:
+    if kept is None:
+        return []
+    summary = kept.plan.summary
+    return [
+        ("Buildings", f"{summary.buildings:,}, {summary.heated_buildings:,} heated"),
+        ("Floor area", f"{amount(summary.floor_area_m2)} m²"),
+        ("Space heat", f"{amount(kept.plan.buildings['space_heat_kwh'].sum() / 1000)} MWh a year today"),
+        ("Weather", summary.weather),
     ]
 
 
@@ -46,7 +59,7 @@ class DistrictPanel(Panel):
             column(heading, self.selected, row(self.only, self.leave_out), row(self.add, self.everything))
         )
         self.setLayout(
-            column(Page(self.name, self.hint, self.facts, self._choice, self.files, self.change, self.notes))
+            column(Page(self.name, self.facts, self.hint, self._choice, self.files, self.change, self.notes))
         )
 
     @property
@@ -63,7 +76,7 @@ class DistrictPanel(Panel):
         selection, planned = workspace.selection & self._all, self._planned
         self.name.setText(workspace.title)
         say(self.hint, "" if inputs else NO_INPUTS)
-        self.facts.show_rows(survey_facts(survey) if survey else [])
+        self.facts.show_rows(survey_facts(survey) if survey else _plan_facts(workspace.shown))
         self.files.show_rows(self._files())
         self.change.setText("Change input…" if inputs else "Add the footprints…")
         self.notes.show_notes([*survey.notes, *skipped_notes(survey.whole)] if survey else [])

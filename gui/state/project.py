@@ -8,9 +8,10 @@ import shutil
 import tempfile
 import zipfile
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Self
 
 from pydantic import BaseModel, Field, ValidationError
 
@@ -53,6 +54,15 @@ class Project:
     draft: Draft
     plans: tuple[KeptPlan, ...] = ()
     shown: int | None = None
+
+    def made_from(self, inputs: Inputs) -> Self:
+        """Of plans that were opened without their inputs."""
+        draft = replace(self.draft, inputs=inputs)
+        plans = tuple(
+            replace(kept, fingerprint=draft.fingerprint()) if kept.plan.scenario == draft.scenario else kept
+            for kept in self.plans
+        )
+        return replace(self, draft=draft, plans=plans)
 
 
 class _PlanEntry(BaseModel):

@@ -181,11 +181,12 @@ class Workspace:
     def clear(self) -> None:
         self._begin(Project(Draft()), None)
 
-    def open(self, path: Path) -> None:
+    def open(self, path: Path, inputs: Inputs | None = None) -> None:
         """A project or a folder of plans. If it cannot be read, what is open stays."""
         assert holds_work(path)
 
         def opened(project: Project) -> None:
+            project = project if inputs is None else project.made_from(inputs)
             self._begin(project, path if path.suffix.lower() == SUFFIX else None)
             self.used.emit(path)
 
@@ -270,7 +271,9 @@ class Workspace:
 
         def end(failure: str | None) -> None:
             behind = failure and self.survey and self.survey.inputs != inputs
-            self._finish(f"{failure} The map shows the district as it was. Undo goes back to that." if behind else failure)
+            self._finish(
+                f"{failure} The map shows the district as it was. Undo goes back to that." if behind else failure
+            )
 
         if inputs is None:
             self._surveying.cancel()
