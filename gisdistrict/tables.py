@@ -159,7 +159,8 @@ def cell_text(value: object) -> str:
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, float | np.floating):
-        return "" if np.isnan(value) else f"{value:.15g}" if abs(value) < 1e15 else f"{value:.0f}"
+        number = float(value)
+        return "" if np.isnan(number) else f"{number:.15g}" if abs(number) < 1e15 else f"{number:.0f}"
     if isinstance(value, dt.datetime):
         return value.isoformat(sep=" ")
     if isinstance(value, list | np.ndarray):

@@ -122,7 +122,8 @@ def _shares(given: pd.DataFrame, form: pd.DataFrame, heated: pd.Series) -> list[
     by_form = form["block"] | (form["area"] > HOUSE_FOOTPRINT_M2)
     flats = ((floor_area > HOUSE_FLOOR_AREA_M2) | (floors >= 4)).where(floor_area.notna(), by_form)
     flats = (given["dwellings"] >= 3).where(given["dwellings"] > 0, flats)
-    home = np.where(flats.astype(bool), "multi_family", "single_family")
+    mixed = np.array([len(row.keys() - {UNHEATED}) > 1 for row in given["shares"]], bool)
+    home = np.where(flats.astype(bool) | mixed, "multi_family", "single_family")
     open_land = form["density"] - form["area"] / (np.pi * DENSITY_RADIUS_M**2) < 0.15
     hall = (
         (form["area"] > HALL_M2) & (form["width"] > 25) & form["compact"] & open_land & ~form["block"] & ~(floors > 3)

@@ -1,5 +1,6 @@
 """What the file says about each feature, in our units and words."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -11,7 +12,7 @@ from ..errors import InputError
 from .district import FIELDS, HEATING_SYSTEMS, UNHEATED, USES
 from .features import Features
 from .log import Log, choices, listed
-from .schemas import OUTBUILDING, SKIP, UNITS, UNKNOWN, Column, Schemas
+from .schemas import OUTBUILDING, RESIDENTIAL, SKIP, UNITS, UNKNOWN, Column, Schemas, fold
 from .values import FIRST_YEAR, LAST_YEAR, each, filled, is_one_year, meanings, measures, use_shares, year_of
 
 # The range of each number, in metres, square metres and kWh a year. What lies outside is a placeholder or a slip.
@@ -31,6 +32,7 @@ RANGES = {
 TOTALS = ("floor_area", "space_heat", "hot_water", "electricity", "solar_roof")
 _IN_FEET = {"height": "ft", "floor_area": "ft2", "solar_roof": "ft2"}
 _NINES = (9999, 99999, 999999, 9999999, 99999999)
+_SHARE_WORDS = re.compile(r"\b(share|pct|percent|anteil|pourcentage|aandeel)\b")
 _USE_SLOTS = (("use", "share"), ("use_2", "share_2"), ("use_3", "share_3"), ("use_4", "share_4"))
 
 
@@ -129,15 +131,15 @@ class _Reader:
 
     def skip(self, column: Column, chosen: pd.Series) -> None:
         for name, cell in self.text(column)[chosen].items():
-            self.log.skip([str(name)], f"is not a building that stands above ground: its '{column.name}' is '{cell}'")
+            self.log.skip([str(name)], f"is not a standing building: its '{column.name}' is '{cell}'")
 
     def report(self, name: str, column: Column, supplied: pd.Series, unread: pd.Series, advice: str = "") -> None:
         if supplied.any():
             self.used.setdefault(name, column.name)
         if name in FIELDS and unread.any():
             cells = listed((f"'{cell}'" for cell in sorted(set(self.text(column)[unread]))), 4)
-            what = name.replace("_", " ")
-            self.log.about(unread, f"In '{column.name}', {cells} cannot be read as {what} and is left out{advice}")
+            what = "number of floors" if name == "floors" else name.replace("_", " ")
+            self.log.about(unread, f"Not understood as {what} in '{column.name}', and left out: {cells}{advice}")
 
     def number(self, name: str) -> pd.Series:
         result = pd.Series(np.nan, self.index)
@@ -213,13 +215,18 @@ class _Reader:
             for row, parts, weights in zip(rows, self.slot("use", use), each(stated, _weights), strict=True):
                 fits = len(weights) == len(parts)
                 row += [(means, weights[at] if fits else own) for at, (means, own) in enumerate(parts)]
-        open_rows = [not row for row in rows]
+        listed_shares: list[list[tuple[str | None, float | None]]] = [[] for _ in self.index]
         for column in columns["use_share"]:
-            means = self.schemas.meaning("use", column.codes, column.name)
-            for row, is_open, share in zip(rows, open_rows, self.measure(column, 1.0), strict=True):
-                if is_open and share > 0:
-                    row.append((means, share))
-                    self.used.setdefault("use", column.name)
+            if means := self.schemas.meaning("use", column.codes, _SHARE_WORDS.sub("", fold(column.name))):
+                for row, value in zip(listed_shares, self.measure(column, 1.0), strict=True):
+                    if value > 0:
+                        row.append((means, value))
+                        self.used.setdefault("use", column.name)
+        # What the columns of shares leave over goes to the main use, or else to homes.
+        rows = [
+            [*shares, (main[0][0] if main else RESIDENTIAL, None)] if shares else main
+            for shares, main in zip(listed_shares, rows, strict=True)
+        ]
         return [use_shares([part for part in row if part[0] != SKIP]) for row in rows]
 
     def heating(self) -> list[str]:

@@ -20,6 +20,8 @@ class Joined:
 
 
 def join(table: pd.DataFrame, other: pd.DataFrame, file: str, key: str | None, schemas: Schemas, log: Log) -> Joined:
+    if not len(other):
+        raise InputError(f"{file} has column names but no rows. Save the table again.")
     ours, theirs = _named_key(table, other, file, key) if key else _found_key(table, other, file, schemas)
     left, right = keys(table[ours]), keys(other[theirs])
     matched = left.isin(right[right != ""])

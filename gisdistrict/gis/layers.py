@@ -16,7 +16,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from ..errors import InputError
-from ..tables import check_rows, read_table, read_text
+from ..tables import cell_text, check_rows, read_table, read_text
 from .containers import Source, sources
 from .log import Log, choices, listed
 from .schemas import Schemas, find_column, fold
@@ -154,6 +154,9 @@ def _read_shapes(entry: _Entry) -> Layer:
     if blobs is None:
         blobs = np.full(len(fids), None)
     table = pd.DataFrame(dict(zip(meta["fields"], columns, strict=True)), index=range(len(fids)))
+    for name, kind in zip(meta["fields"], meta["ogr_types"], strict=True):
+        if kind.endswith(("List", "Binary", "Time")):
+            table[name] = table[name].map(cell_text, na_action="ignore")
     # GDAL keeps a GeoPackage's primary key and a GeoJSON feature's whole-number id apart from the attributes.
     numbered = source.address.startswith("GeoJSON:") and not np.array_equal(fids, np.arange(len(fids)))
     key = "id" if numbered else info["fid_column"]
@@ -191,6 +194,8 @@ def _from_surface(blob: bytes) -> shapely.Geometry | None:
 
 def _read_wkt(entry: _Entry, schemas: Schemas) -> Layer:
     name, table = entry.source.name, read_table(entry.source.copy)
+    if table.empty:
+        raise InputError(f"{name} has column names but no rows. Save the table again.")
     share = {column: table[column].head(500).str.match(f"{_WKT}|{_HEX_WKB}").sum() for column in table}
     usual = [fold(known) for known in schemas.names("geometry")]
     areal = {column for column in table if share[column] and not table[column].str.match("(?i)POINT").all()}

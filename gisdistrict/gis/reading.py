@@ -106,6 +106,8 @@ def _buildings(
 
 def _chosen(buildings: gpd.GeoDataFrame, inputs: Inputs, file: str, log: Log) -> gpd.GeoDataFrame:
     if inputs.ids is not None:
+        if not inputs.ids:
+            raise InputError("No building is selected. Select at least one.")
         if unknown := sorted(set(inputs.ids) - set(buildings.index) - log.skipped.keys()):
             raise InputError(f"{file} has no building {listed(unknown)}. Select the buildings again.")
         log.skip(buildings.index.difference(list(inputs.ids)), "is not selected")
@@ -114,7 +116,7 @@ def _chosen(buildings: gpd.GeoDataFrame, inputs: Inputs, file: str, log: Log) ->
         raise _nothing(file, log)
     if not buildings["heated"].any():
         raise InputError(
-            f"None of the {len(buildings):,} buildings from {file} is heated: all are sheds or garages by their use or "
+            f"No building from {file} is heated: all are sheds or garages by their use or "
             f"size (the largest covers {buildings['footprint_m2'].max():,.0f} m²), or have a space heat of 0. "
             "Check the CRS, and the columns with --column."
         )

@@ -112,7 +112,7 @@ class Schemas:
         found: dict[str, list[Column]] = defaultdict(list)
         for rule in self._rules:
             if rule.schema not in absent:
-                for name in filter(None, (index.find(n, rule.schema != COMMON or self._cuts(n)) for n in rule.names)):
+                for name in (c for n in rule.names for c in index.find(n, rule.schema != COMMON or self._cuts(n))):
                     measured = rule.field in MEANINGS and _unit_in(name)
                     if not measured and all(name != column.name for column in found[rule.field]):
                         found[rule.field].append(Column(name, _unit_in(name) or rule.unit, rule.codes))
@@ -192,8 +192,13 @@ class _Index:
         self._whole |= {_spelling(column): column for column in ordered}
         self._cut = {_spelling(column): column for column in ordered if len(column.encode()) == 10}
 
-    def find(self, name: str, cut: bool = True) -> str | None:
-        return self._whole.get(_spelling(name)) or (self._cut.get(_spelling(name[:10])) if cut else None)
+    def find(self, name: str, cut: bool = True) -> list[str]:
+        if "*" in name:
+            return sorted(
+                {column for column in self._whole.values() if fnmatch.fnmatchcase(fold(column), name.lower())}
+            )
+        found = self._whole.get(_spelling(name)) or (self._cut.get(_spelling(name[:10])) if cut else None)
+        return [found] if found else []
 
 
 def _unit_in(name: str) -> str:

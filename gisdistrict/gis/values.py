@@ -16,7 +16,7 @@ OPEN_PERIOD_BEFORE_YEARS, OPEN_PERIOD_AFTER_YEARS = 15, 3
 _MEASURE = re.compile(
     r"^(?:~|ca\.?|approx\.?)?\s*([-+]?\d[\d\s.,'\u2019]*(?:e[-+]?\d+)?)\s*([a-z][a-z 0-9.]*)?(?:/.*)?$"
 )
-_FEET = re.compile(r"""^(\d+(?:\.\d+)?)\s*['\u2032\u2019]\s*(?:(\d+(?:\.\d+)?)\s*(?:"|\u2033|''))?$""")
+_FEET = re.compile(r"""^(\d+(?:\.\d+)?)\s*['\u2032\u2019]\s*(?:(\d+(?:\.\d+)?)\s*(?:"|\u2032\u2032|''))?$""")
 _SEVERAL = re.compile(r"(\d+(?:\.\d+)?)\s*[-\u2013;/]\s*(\d+(?:\.\d+)?)")
 _NULL_DATES = re.compile(r"1899[-/](11[-/]30|12[-/]3[01])|3[01][./]12[./]1899")
 _BEFORE = re.compile(r"<|\u2264|\b(before|pre|until|vor|bis|avant|voor|tot)\b|^-\s*\d{4}|\b(earlier|older|älter)\b")
@@ -48,8 +48,8 @@ def measures(column: pd.Series, factor: float, decimal: str, where: str) -> pd.S
     """Numbers in metres, square metres or kWh: by the cell's own unit, else by `factor`. A range gives its middle."""
     if pd.api.types.is_numeric_dtype(column):
         return column.astype(float) * factor
-    text = filled(column).str.lower().str.replace("²", "2").str.replace(r"(?<=\d)[\u00a0\u202f]", " ", regex=True)
-    parts = text.str.extract(_MEASURE)
+    text = filled(column).str.normalize("NFKC").str.lower()
+    parts = text.str.rstrip(" %").str.extract(_MEASURE)
     digits = parts[0].fillna("").rename(column.name)
     digits.attrs["decimal"] = decimal
     unit = parts[1].fillna("").str.replace(r"[ .]", "", regex=True)
@@ -107,7 +107,8 @@ def use_shares(parts: list[tuple[str | None, float | None]]) -> dict[str, float]
     """Shares that add up to 1. Parts without a share divide what the others leave; unknown parts are left out."""
     stated = sum(share for _, share in parts if share is not None)
     open_parts = sum(share is None for _, share in parts)
-    rest = max((100 if stated > 1.001 else 1) - stated, 0) / max(open_parts, 1)
+    whole = 100 if stated > 1.5 else 1
+    rest = (whole - stated) / max(open_parts, 1) if stated < 0.98 * whole else 0.0
     shares: dict[str, float] = {}
     for means, share in parts:
         for mixed in means.split() if means and means != UNKNOWN else ():

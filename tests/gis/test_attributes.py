@@ -80,6 +80,10 @@ SCHEMAS = {
         {"Usage": "École", "Année de construction": "avant 1919", "Nb étages": "2", "Chauffage": "Gaz"},
         {"use": "school", "year": 1904, "floors": 2, "heating": "gas_boiler"},
     ),
+    "columns of shares": (
+        {"use": "office", "share_retail": "20 %", "Anteil Wohnen": 30, "share_renewable": 40},
+        {"use_shares": {"retail": 0.2, "multi_family": 0.3, "office": 0.5}},
+    ),
     "Dutch": ({"Functie": "kantoor", "Bouwlagen": 4, "Hoogte": 13}, {"use": "office", "floors": 4, "height_m": 13}),
     "English": (
         {"Building use": "office 30%; flats 70%", "Storeys": 2, "height_ft": 20, "heating_kWh": 9000},
@@ -210,7 +214,7 @@ def test_users_extend_the_schemas(tmp_path):
     schemas = (tmp_path / "columns.csv", tmp_path / "values.csv")
     district = tabled(tmp_path, options={"schemas": schemas}, ZWECK=["S2", "Q"], H=[900, 600])
     assert (column(district, "use")[0], column(district, "height_m")) == ("school", [9, 6])
-    assert "'Q' cannot be read as use" in notes(district)
+    assert "as use in 'ZWECK', and left out: 'Q'" in notes(district)
     (tmp_path / "values.csv").write_text("field,means,values\nuse,scool,S1\n")
     with pytest.raises(InputError, match=r"values\.csv, row 2.*'school'"):
         tabled(tmp_path, options={"schemas": schemas}, H=[900])

@@ -1,4 +1,5 @@
 import itertools
+import struct
 
 import numpy as np
 import pyogrio.raw
@@ -42,6 +43,14 @@ def test_an_open_ring_is_closed_and_unreadable_text_is_skipped(tmp_path):
     district = read(tmp_path / "h.csv", crs="2056")
     assert column(district, "footprint_m2") == close([120])
     assert set(reasons(district)) == {"b", "c"}
+
+
+@pytest.mark.filterwarnings("ignore:Registering")
+def test_a_cadastres_arcs_are_followed(tmp_path):
+    points = [2_600_000, 1_200_000, 2_600_020, 1_200_000, 2_600_000, 1_200_000]
+    circle = struct.pack("<BIIBII6d", 1, 10, 1, 1, 8, 3, *points)
+    pyogrio.raw.write(tmp_path / "h.gpkg", np.array([circle], object), [], [], geometry_type="Unknown", crs="EPSG:2056")
+    assert column(read(tmp_path / "h.gpkg"), "footprint_m2") == pytest.approx([np.pi * 10**2], rel=0.002)
 
 
 def test_features_that_are_no_buildings_are_skipped_with_their_reason(tmp_path):
