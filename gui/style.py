@@ -31,6 +31,7 @@ class Colours:
     street: str
     street_edge: str
     left_out: str
+    unheated: str
     selection: str
     mark: str
 
@@ -39,13 +40,13 @@ LIGHT = Colours(
     window="#f3f4f6", base="#ffffff", stripe="#f7f8fa", border="#d3d7dd", text="#1c2430", muted="#5b6675",
     accent="#0b6bb5", on_accent="#ffffff", tint="#dcebf8", error="#b3261e", error_tint="#fbe4e1",
     warning_tint="#fdf1d2", land="#eeede7", street="#ffffff", street_edge="#d8d6cc",
-    left_out="#e0dfd8", selection="#ffe000", mark="#c4008f", handle="#b4bac3",
+    left_out="#e3e2db", unheated="#c9ccd1", selection="#ffe000", mark="#c4008f", handle="#b4bac3",
 )  # fmt: skip
 DARK = Colours(
     window="#24282e", base="#1b1e23", stripe="#21252b", border="#3d444e", text="#e6e9ee", muted="#a0aab8",
     accent="#5aaef0", on_accent="#0d1620", tint="#27425a", error="#ff958c", error_tint="#4a2523",
     warning_tint="#463c1e", land="#2b3037", street="#434a54", street_edge="#252a30",
-    left_out="#363c44", selection="#ffe000", mark="#ff6ad5", handle="#5a636f",
+    left_out="#363c44", unheated="#5d656f", selection="#ffe000", mark="#ff6ad5", handle="#5a636f",
 )  # fmt: skip
 
 SHEET = Template("""
@@ -96,7 +97,12 @@ QHeaderView::section {
 QListWidget { border: 1px solid $border; border-radius: 4px; }
 QListWidget::item { padding: 4px 2px; }
 QListWidget::item:selected, QListWidget::item:hover { background: $tint; color: $text; }
-QLineEdit[invalid="true"] { border: 1px solid $error; border-radius: 2px; padding: 2px 1px; background: $error_tint; }
+QLineEdit { border: 1px solid $handle; border-radius: 3px; padding: 2px 1px; background: $base; }
+QLineEdit:focus { border-color: $accent; }
+QLineEdit[invalid="true"] { border-color: $error; background: $error_tint; }
+QCheckBox::indicator:unchecked, QTableView::indicator:unchecked {
+    width: 12px; height: 12px; border: 1px solid $muted; border-radius: 2px; background: $base;
+}
 QLabel[role="title"] { font-size: ${title_pt}pt; font-weight: bold; }
 QLabel[role="hero"] { font-size: ${hero_pt}pt; font-weight: bold; }
 QLabel[role="figure"] { font-size: ${figure_pt}pt; font-weight: bold; }

@@ -1,6 +1,7 @@
 """Small parts that the panels share. None of them reads its text as markup."""
 
 import html
+import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -40,6 +41,15 @@ def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
     if wrap:
         widget.setMinimumWidth(40)
     return widget
+
+
+def breakable(text: str) -> str:
+    """With invisible breaks in long words, such as file names and ids, which a label would otherwise cut off."""
+
+    def loosen(word: re.Match[str]) -> str:
+        return "\N{ZERO WIDTH SPACE}".join(re.findall(r"[^_.]{1,14}[_.]*|[_.]+", word[0]))
+
+    return re.sub(r"\S{17,}", loosen, text)
 
 
 def say(widget: QLabel, text: str) -> None:
@@ -211,7 +221,7 @@ class Facts(QWidget):
                     old.deleteLater()
             for line, cells in enumerate(rows):
                 for place, text in enumerate(cells):
-                    cell = label(text, "" if place else "muted")
+                    cell = label(breakable(text), "" if place else "muted")
                     cell.setAlignment(Qt.AlignmentFlag.AlignTop)
                     cell.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
                     self._grid.addWidget(cell, line, place)

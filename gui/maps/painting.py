@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from PyQt6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PyQt6.QtGui import QBrush, QColor, QPainter, QPen
 
-from gisdistrict.results.palette import BLUE, WINE, pipe_width_pt
+from gisdistrict.results.palette import BLUE, FAINT, WINE, pipe_width_pt
 
 from ..icons import paint_icon
 from ..state.sheet import OUTSIDE, Overlay, Picture
@@ -17,6 +17,7 @@ from .viewport import Viewport
 
 STREET_M = 6.0
 FAR_M_PER_PX = 2.0
+DIM = 120
 MANY = 1500
 """Above this many shapes in view, wide outlines cost more time than they add in clarity."""
 SITE_COLOURS = {"plant": WINE, "transformer": BLUE}
@@ -137,6 +138,8 @@ class MapPainter:
             fill = QColor(fill_colour(entry.colour, self._colours))
             # From afar a dark edge would drown the colour, and none would let pale buildings vanish.
             edge = fill.darker(118) if scale > FAR_M_PER_PX or entry.colour == OUTSIDE else fill.darker(190)
+            if max(fill.lightness(), QColor(self._colours.land).lightness()) < DIM and entry.colour != OUTSIDE:
+                edge = fill.lighter(165)
             pen = QPen(edge, self._hairline_m() if len(rows) > MANY else 0.8 * scale)
             pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
             self._fill([row for row in rows if classes[row] == place], QBrush(fill), pen)
@@ -180,7 +183,8 @@ class MapPainter:
 
 
 def fill_colour(colour: str, colours: Colours) -> str:
-    return colours.left_out if colour == OUTSIDE else colour
+    """What is of no interest stays close to the ground's colour, be that light or dark."""
+    return {OUTSIDE: colours.left_out, FAINT: colours.unheated}.get(colour, colour)
 
 
 def draw_site(painter: QPainter, kind: str, centre: QPointF, radius_px: float) -> None:

@@ -17,7 +17,7 @@ from gisdistrict.tables import cell_text
 
 from ..forms.fields import Editor, Options, number_in
 from ..state.workspace import Change, Workspace
-from ..widgets import Choice, Facts, Page, boxed, button, column, label, say
+from ..widgets import Choice, Facts, Page, boxed, breakable, button, column, label, say
 from .base import Panel
 
 STEPS = {
@@ -91,7 +91,7 @@ class AttributesPanel(Panel):
             self.own.show_rows([])
             return
         rows, one = survey.whole.buildings[chosen], int(chosen.argmax()) if chosen.sum() == 1 else None
-        say(self.name, counted(len(rows), "building") if one is None else survey.sheet.title_of(one))
+        say(self.name, counted(len(rows), "building") if one is None else breakable(survey.sheet.title_of(one)))
         edits = [inputs.edits.get(building, {}) for building in rows["id"].tolist()]
         for each in ATTRIBUTES:
             self._show(each, rows, [edit.get(each.field) for edit in edits], same)

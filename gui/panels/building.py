@@ -12,7 +12,7 @@ from ..chart import Chart
 from ..forms.naming import heating_units
 from ..state.runs import Runs
 from ..state.workspace import Change, Workspace
-from ..widgets import Choice, Facts, Fold, Page, boxed, button, column, label, row, say
+from ..widgets import Choice, Facts, Fold, Page, boxed, breakable, button, column, label, row, say
 from .base import Panel
 
 HINT = "Click a building to see its units, costs, runner-up and hourly operation."
@@ -68,7 +68,10 @@ class BuildingPanel(Panel):
             return
         plan = kept.plan
         say(
-            self.name, counted(len(ids), "building") if one is None else kept.sheet.title_of(kept.sheet.scene.rows[one])
+            self.name,
+            counted(len(ids), "building")
+            if one is None
+            else breakable(kept.sheet.title_of(kept.sheet.scene.rows[one])),
         )
         self.facts.show_rows(_sums(plan, frozenset(ids)) if one is None else building_headlines(plan, one))
         self.units.show_rows([] if one is None else unit_sizes(plan, one))

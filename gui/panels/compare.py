@@ -48,7 +48,7 @@ class ComparePanel(Panel):
         ]
         self.totals.show_rows([head, *totals])
         settings = [
-            (str(key).replace(".", ".\N{ZERO WIDTH SPACE}"), *(cell_text(value)[:60] or "Not set" for value in values))
+            (str(key), *(cell_text(value)[:60] or "Not set" for value in values))
             for key, values in comparison.settings.head(MOST_ROWS).iterrows()
         ]
         self.settings.show_rows(settings)

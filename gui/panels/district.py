@@ -8,7 +8,7 @@ from ..bridge import Signal
 from ..state.project import KeptPlan
 from ..state.survey import Survey
 from ..state.workspace import Change, Workspace
-from ..widgets import Facts, Page, boxed, button, column, label, row, say
+from ..widgets import Facts, Page, boxed, breakable, button, column, label, row, say
 from .base import Panel
 from .notes import NotesList, skipped_notes
 
@@ -74,7 +74,7 @@ class DistrictPanel(Panel):
     def refresh(self) -> None:
         workspace, survey, inputs = self.workspace, self.workspace.survey, self.workspace.draft.inputs
         selection, planned = workspace.selection & self._all, self._planned
-        self.name.setText(workspace.title)
+        self.name.setText(breakable(workspace.title))
         say(self.hint, "" if inputs else NO_INPUTS)
         self.facts.show_rows(survey_facts(survey) if survey else _plan_facts(workspace.shown))
         self.files.show_rows(self._files())

@@ -8,7 +8,6 @@ from PyQt6.QtWidgets import QLabel, QWidget
 
 from gisdistrict.errors import Note
 from gisdistrict.gis import District
-from gisdistrict.results.wording import counted
 
 from ..bridge import Signal
 from ..forms.naming import in_app_words
@@ -19,14 +18,15 @@ MOST_NOTES, MOST_IDS = 60, 4
 
 
 def skipped_notes(district: District) -> list[Note]:
-    """One note for each reason."""
+    """One note for each reason. It points at the building that the reason names, if any."""
     reasons = defaultdict(list)
     for feature in district.skipped:
         reasons[feature.reason].append(feature.id)
-    notes = []
+    notes, known = [], set(district.buildings["id"].tolist()) if reasons else set()
     for reason, ids in reasons.items():
         listed = ", ".join(ids[:MOST_IDS]) + ", …" * (len(ids) > MOST_IDS)
-        notes.append(Note(f"Skipped {counted(len(ids), 'feature')} ({listed}): {reason}"))
+        subject = f"{listed} is skipped: it" if len(ids) == 1 else f"{len(ids):,} features are skipped ({listed}): each"
+        notes.append(Note(f"{subject} {reason}.", tuple(known.intersection(reason.split()))))
     return notes
 
 

@@ -9,7 +9,7 @@ from gisdistrict.results.wording import SHARING, amount, gap_in_words, item_labe
 from ..chart import Chart
 from ..state.project import KeptPlan
 from ..state.workspace import Change, Workspace
-from ..widgets import Choice, Facts, Fold, Page, boxed, column, label, row, say
+from ..widgets import Choice, Facts, Fold, Page, boxed, breakable, column, label, row, say
 from .base import Panel
 from .notes import NotesList
 
@@ -53,7 +53,7 @@ class PlanPanel(Panel):
         if kept is self._kept:
             return
         self._kept, plan, summary = kept, kept.plan, kept.plan.summary
-        self.name.setText(kept.name)
+        self.name.setText(breakable(kept.name))
         money = summary.currency
         tiles = (
             (summary.totex, f"{money} a year"),
