@@ -52,7 +52,8 @@ class Problem:
     no lower than `floor`. `cost` is the objective and `violation` sums the hub's slacks, both on the hub's variables;
     `scale` is the objective's usual size.
 
-    `seeds` are guesses at the prices of the shared rows. `features` places similar blocks near each other, and `merge`
+    `seed` is a guess at the prices of the shared rows. `probe` is a small extra load on them: it gives a row that no
+    block uses the price of supplying it. `names` identify the blocks from one run to the next. `features` places similar blocks near each other, and `merge`
     makes the mean of some blocks. With `switches_interact`, the hub may want a block's switch in the position that
     the block itself likes far less.
     """
@@ -65,7 +66,9 @@ class Problem:
     cost: Array
     violation: Array
     scale: float
-    seeds: Sequence[Array]
+    seed: Array
+    probe: Array
+    names: Sequence[str]
     features: Array
     sizes: Array
     merge: Callable[[Sequence[int]], Block]

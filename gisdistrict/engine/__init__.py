@@ -1,0 +1,1 @@
+"""The solving. It knows blocks, links and prices, and nothing of energy."""

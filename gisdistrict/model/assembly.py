@@ -49,13 +49,17 @@ def assemble(district: District, demand: Demand, scenario: Scenario, catalogue: 
     if setting.network:
         tree = route_tree(district, plant)
         most_kw = np.array([one.most_network_kw for one in today])
-        routes = Routes(tree, tuple(tree.service[i] for i in ids), most_kw, setting.pipe_sizes, scenario.heat_network.diversity)
+        routes = Routes(
+            tree, tuple(tree.service[i] for i in ids), most_kw, setting.pipe_sizes, scenario.heat_network.diversity
+        )
     routed = routes if setting.pipe_length_m is None else None
     if routed:
         buildings = [replace(b, pipe_estimate=e) for b, e in zip(buildings, routed.estimates(), strict=True)]
 
     beside_plant = district.buildings["id"].iloc[int(district.buildings.distance(plant).argmin())]
-    at_plant = [rule for rule, chosen in selections if rule.ids is None and rule.column is None and beside_plant in chosen]
+    at_plant = [
+        rule for rule, chosen in selections if rule.ids is None and rule.column is None and beside_plant in chosen
+    ]
     totex = sum(one.totex for one in today)
     hub = Hub(
         setting=setting,
@@ -120,11 +124,13 @@ def _buildings(
         heating = systems[named[one.id] or assumed]
         stands = bool(named[one.id]) and setting.remaining_years > 0 and not needs_network(heating)
         now = today_of(building, heating, stands, catalogue)
-        lines = {c: rating_for(steps[c], max(float(now.drawn_kw[c].max()), 1e-3)) for c in NETWORKED if c in now.drawn_kw}
+        lines = {
+            c: rating_for(steps[c], max(float(now.drawn_kw[c].max()), 1e-3)) for c in NETWORKED if c in now.drawn_kw
+        }
         if scenario.grid.line_kw is not None:
             lines["electricity"] = scenario.grid.line_kw
         standing = {heating.name: now.heat_peak_kw} if stands else {}
-        buildings.append(replace(building, standing_kw=standing, lines_kw=lines))
+        buildings.append(replace(building, standing_kw=standing, lines_kw=lines, most_network_kw=now.most_network_kw))
         today.append(now)
 
     if unknown := tuple(one.id for one in demand.buildings if not named[one.id]):
@@ -170,4 +176,6 @@ def _note_idle_units(hub: Hub, scenario: Scenario, notes: list[Note]) -> None:
     working |= {unit.name for unit in hub.setting.units_at("building")}
     for name, changes in scenario.units.items():
         if str(changes.get("enabled")).lower() == "true" and name not in working:
-            notes.append(Note(f"Unit '{name}' is enabled but left out: it has no input, or does not suit this network."))
+            notes.append(
+                Note(f"Unit '{name}' is enabled but left out: it has no input, or does not suit this network.")
+            )

@@ -40,6 +40,7 @@ class Building:
     standing_kw: Mapping[str, float]
     lines_kw: Mapping[str, float]
     line_length_m: float
+    most_network_kw: float = 0.0
     pipe_estimate: Outlay = field(default_factory=Outlay)
     alone: bool = False
 
@@ -64,7 +65,7 @@ class Building:
         self._add_demands(statement, room.envelope)
         add_units(statement, setting.units_at("building"), site)
         if setting.network:
-            self._add_connection(statement, room, site)
+            self._add_connection(statement, room)
         self._add_balances(statement, site)
         self._add_links(statement)
         return statement
@@ -81,12 +82,12 @@ class Building:
         part.term("renovated_m2", lambda b: b.area)
         charge(part, chosen=envelope_outlay(self.setting.economics, envelope.investment, envelope.gwp_kg))
 
-    def _add_connection(self, statement: Statement, room: Room, site: Site) -> None:
+    def _add_connection(self, statement: Statement, room: Room) -> None:
         setting, weight_h = self.setting, self.setting.timeline.weight_h
         assert setting.network is not None
         need_kwh = float((room.heating_kw + self.demand.hot_water_kw) @ weight_h)
         least_kwh = FORCED_NETWORK_SHARE * need_kwh * (self.freedom.connect is True)
-        most_kw = most_network_kw(site)
+        most_kw = self.most_network_kw
         add_service(statement, setting.network, most_kw, least_kwh, weight_h)
         if setting.pipe_length_m is not None:
             add_surrogate_pipe(statement, sizes_up_to(setting.pipe_sizes, most_kw), setting.pipe_length_m)
@@ -117,7 +118,9 @@ class Building:
                 existing_kw = self.lines_kw.get(carrier, 0.0)
                 most_kw = site.largest_kw["line" if carrier == "electricity" else "fuel"] * setting.reinforce
                 steps = steps_for(setting.grid_steps, carrier, "line")
-                add_line(statement, carrier, options(steps, existing_kw, most_kw, setting.economics, self.line_length_m))
+                add_line(
+                    statement, carrier, options(steps, existing_kw, most_kw, setting.economics, self.line_length_m)
+                )
 
     def _add_links(self, statement: Statement) -> None:
         """What the district sees, in the order of `setting.shared`, `SCALARS` and the building's own rows."""
@@ -166,11 +169,6 @@ def site_of(building: Building, room: Room) -> Site:
         forbidden=building.freedom.forbidden,
         required=building.freedom.system,
     )
-
-
-def most_network_kw(site: Site) -> float:
-    """A chiller on the network gives it its electricity too."""
-    return max(site.largest_kw["heat"], 2 * site.largest_kw["cooling"])
 
 
 def closes(carrier: str) -> Equation:

@@ -108,11 +108,13 @@ class Compiled:
         if len(_templates) > KEPT_TEMPLATES:
             _templates.popitem(last=False)
         self.statement = statement
-        self.values = np.concatenate([[1.0], *(v.ravel() for part in statement.parts for v in part.parameters.values())])
+        self.values = np.concatenate(
+            [[1.0], *(v.ravel() for part in statement.parts for v in part.parameters.values())]
+        )
 
     def program(self) -> Program:
         template = self.template
-        lower, upper = np.ones((2, len(template.column) + 1))
+        lower, upper = np.ones((2, self.width))
         urgency = np.full(len(lower), np.nan)
         for part in self.statement.parts:
             for variable in part.variables:
@@ -131,6 +133,10 @@ class Compiled:
             urgency=urgency[integers],
             links=template.links.fill(self.values),
         )
+
+    @property
+    def width(self) -> int:
+        return len(self.template.column) + 1
 
     def columns(self, part: str, variable: str) -> slice:
         return self.template.columns[part, variable]

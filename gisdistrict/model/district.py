@@ -52,7 +52,7 @@ class Hub:
         if self.routes:
             add_routes(statement, self.routes)
         if setting.network:
-            self._add_network(statement, site)
+            self._add_network(statement)
         if self.travel:
             charging = self.scenario.mobility.charging
             add_mobility(statement, self.modes, self.travel, setting.timeline, setting.economics, charging)
@@ -121,13 +121,18 @@ class Hub:
             part.term("capex", lambda b: -dot(b.paid_capex, b.peak_kw))
             part.term("gwp_kg", lambda b: -dot(b.paid_gwp, b.peak_kw))
 
-    def _add_network(self, statement: Statement, site: Site) -> None:
-        """The pipes lose the same heat in every step, and a connection needs a plant."""
+    def _add_network(self, statement: Statement) -> None:
+        """The pipes lose the same heat in every step. Heat flows only to connections, and those need a plant."""
         part = statement.part("network")
         part.var("loss", lower=-np.inf)
         part.var("no_plant")
         part.rule("loss", lambda b: b.loss == total(b, "loss_kw"))
         part.flow("heat", lambda b, t: -b.loss)
+        part.var("reach")
+        part.param(most_kw=[building.most_network_kw for building in self.buildings])
+        part.rule("reach", lambda b: b.reach == sum(b.most_kw[i] * total(b, "connected", i) for i in b.most_kw))
+        part.hourly("taken", lambda b, t: b.model().part[0].heat[t] <= b.reach)
+        part.hourly("given", lambda b, t: -b.model().part[0].heat[t] <= b.reach)
         part.var("plant")
         part.rule("plant", lambda b: b.plant == total(b, "plant_units") + b.no_plant)
         part.rule("needs_plant", lambda b, i: total(b, "connected", i) <= b.plant, len(self.buildings))
@@ -166,7 +171,9 @@ class Hub:
             self._add_limit(statement, "limit_renovation", ("renovated_m2",), -1, share * area_m2, area_m2)
 
     @staticmethod
-    def _add_limit(statement: Statement, name: str, terms: tuple[str, ...], sign: int, limit: float, usual: float) -> None:
+    def _add_limit(
+        statement: Statement, name: str, terms: tuple[str, ...], sign: int, limit: float, usual: float
+    ) -> None:
         """sign (the sum of the terms - limit) <= shortfall."""
         part = statement.part(name)
         part.var("shortfall")

@@ -98,6 +98,7 @@ def add_interface(statement: Statement, carrier: str, offered: list[Option], pea
     part.term("shortfall", lambda b: b.shortfall)
     part.hourly(
         "flow",
-        lambda b, t: total(b, f"{carrier}_import_kw", t) + total(b, f"{carrier}_export_kw", t)
-        <= b.capacity + b.shortfall,
+        lambda b, t: (
+            total(b, f"{carrier}_import_kw", t) + total(b, f"{carrier}_export_kw", t) <= b.capacity + b.shortfall
+        ),
     )

@@ -39,7 +39,9 @@ def mean_building(buildings: Sequence[Building]) -> Building:
     middle = buildings[int(np.square(features - features.mean(axis=0)).sum(axis=1).argmin())]
     demands = [building.demand for building in buildings]
     envelopes = tuple(
-        _mean(envelope, [next((e for e in d.envelopes if e.package == envelope.package), d.envelopes[0]) for d in demands])
+        _mean(
+            envelope, [next((e for e in d.envelopes if e.package == envelope.package), d.envelopes[0]) for d in demands]
+        )
         for envelope in middle.demand.envelopes
     )
     demand = replace(_mean(middle.demand, demands), envelopes=envelopes)
@@ -49,6 +51,7 @@ def mean_building(buildings: Sequence[Building]) -> Building:
         demand=demand,
         standing_kw={name: kw * grown for name, kw in middle.standing_kw.items()},
         lines_kw={c: float(np.mean([b.lines_kw[c] for b in buildings if b.lines_kw.get(c)])) for c in middle.lines_kw},
+        most_network_kw=float(np.mean([building.most_network_kw for building in buildings])),
         line_length_m=float(np.mean([building.line_length_m for building in buildings])),
         pipe_estimate=_mean(Outlay(), [building.pipe_estimate for building in buildings]),
     )

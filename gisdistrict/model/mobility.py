@@ -1,7 +1,7 @@
 """The residents' travel: which mode serves each distance class, the fleets, and the charging of electric cars.
 
-    sum over modes of share[mode, class] = 1,       min_share <= the mode's part of all distance <= max_share
-    vehicles >= each day's distance / (occupancy daily_km),     and each hour's / (occupancy speed)
+sum over modes of share[mode, class] = 1,       min_share <= the mode's part of all distance <= max_share
+vehicles >= each day's distance / (occupancy daily_km),     and each hour's / (occupancy speed)
 """
 
 from collections.abc import Mapping
@@ -127,11 +127,13 @@ def _add_charging(part: Part, mode: Mode, travel: Travel, timeline: Timeline, ch
     part.rule("away", lambda b, t: b.away[t] == b.gone[t] * (b.plugged[before(b, t)] + b.away[before(b, t)]), hours)
     part.rule(
         "plugged",
-        lambda b, t: b.plugged[t]
-        == b.here[t] * (b.plugged[before(b, t)] + b.away[before(b, t)])
-        - b.kwh_per_km * b.km[t]
-        + b.inward * b.charge[t]
-        - b.outward * b.discharge[t],
+        lambda b, t: (
+            b.plugged[t]
+            == b.here[t] * (b.plugged[before(b, t)] + b.away[before(b, t)])
+            - b.kwh_per_km * b.km[t]
+            + b.inward * b.charge[t]
+            - b.outward * b.discharge[t]
+        ),
         hours,
     )
     part.rule("plugged_full", lambda b, t: b.plugged[t] <= b.here[t] * b.battery * b.vehicles, hours)
@@ -147,7 +149,9 @@ def _add_charging(part: Part, mode: Mode, travel: Travel, timeline: Timeline, ch
     if charging == "uncontrolled":
         part.rule(
             "on_arrival",
-            lambda b, t: b.inward * b.charge[t] == b.arrivals[t] * b.kwh_per_km * sum(b.km[h] for h in period(b, t // 24)),
+            lambda b, t: (
+                b.inward * b.charge[t] == b.arrivals[t] * b.kwh_per_km * sum(b.km[h] for h in period(b, t // 24))
+            ),
             hours,
         )
 

@@ -14,6 +14,7 @@ from .grouping import features_of, mean_building
 from .setting import ACCOUNTS, SCALARS, Setting
 
 NETWORK_HEAT_OF_GAS = 0.8
+PROBE_SHARE = 1e-3
 
 
 def measure_of(objective: str) -> str:
@@ -59,11 +60,21 @@ class Model:
         limits = scenario.limits.model_copy(update={name: value})
         return Model(replace(self.hub, scenario=scenario.model_copy(update={"limits": limits})))
 
+    def carry_over(self, other: "Model", point: Array) -> Array:
+        """A point of a model that has all of this one's hub variables, as a point of this one."""
+        found = np.ones(self.compiled.width)
+        for key, columns in self.compiled.template.columns.items():
+            found[columns] = point[other.compiled.columns(*key)]
+        return found
+
     def problem(self, measure: str) -> Problem:
         """Minimise one of `MEASURES`."""
         floor = np.full(self.shared_rows + self.setting.own_rows * len(self.buildings), -np.inf)
         for name in SCALARS:
             floor[self.rows(name)] = -np.inf if name == "opex" and self._pays_to_burn() else 0.0
+        probe = np.zeros(self.shared_rows)
+        for carrier in self.setting.shared[1:]:
+            probe[self.rows(carrier)] = PROBE_SHARE * np.sum([today.heat_kw for today in self.hub.today], axis=0)
         return Problem(
             blocks=self.buildings,
             hub=self.compiled.program(),
@@ -73,7 +84,9 @@ class Model:
             cost=self.measure(measure),
             violation=self.compiled.total("violation"),
             scale=self.hub.usual[measure],
-            seeds=[self.tariff_prices(measure, NETWORK_HEAT_OF_GAS)],
+            seed=self.tariff_prices(measure),
+            probe=probe,
+            names=[building.demand.id for building in self.buildings],
             features=features_of(self.buildings),
             sizes=np.array([today.totex for today in self.hub.today]),
             merge=lambda members: mean_building([self.buildings[index] for index in members]),
@@ -87,7 +100,7 @@ class Model:
             prices[self.rows(account)] = account in MEASURES[measure]
         return prices
 
-    def tariff_prices(self, measure: str, heat_of_gas: float) -> Array:
+    def tariff_prices(self, measure: str) -> Array:
         """A first guess: the import tariffs, with electricity nearer its export price as the sun gets stronger."""
         prices, timeline = self.account_prices(measure), self.setting.timeline
         figure = "gwp_kg" if measure == "gwp_kg" else "price"
@@ -97,7 +110,7 @@ class Model:
             tariff = self.setting.tariffs["gas" if carrier == "heat" else carrier]
             bought, sold = getattr(tariff, f"import_{figure}"), getattr(tariff, f"export_{figure}")
             price = bought + (sold - bought) * sun if carrier == "electricity" else bought
-            prices[self.rows(carrier)] = weight_h * price * (heat_of_gas if carrier == "heat" else 1.0)
+            prices[self.rows(carrier)] = weight_h * price * (NETWORK_HEAT_OF_GAS if carrier == "heat" else 1.0)
         if self.setting.network:
             prices[self.rows("loss_kw")] = prices[self.rows("heat")].sum()
         return prices

@@ -86,8 +86,10 @@ def add_room(statement: Statement, demand: BuildingDemand, room: Room, comfort: 
     )
     part.hourly(
         "node",
-        lambda b, t: b.capacity * (b.excess[t] - b.excess[before(b, t)])
-        == b.surplus[t] - b.loss * b.excess[t] + b.heating[t] - b.vented[t] - (b.cooling[t] if cooled else 0),
+        lambda b, t: (
+            b.capacity * (b.excess[t] - b.excess[before(b, t)])
+            == b.surplus[t] - b.loss * b.excess[t] + b.heating[t] - b.vented[t] - (b.cooling[t] if cooled else 0)
+        ),
     )
     part.flow("space_heat", lambda b, t: -b.heating[t])
     part.flow("temperature_c", lambda b, t: b.min_c + b.excess[t])

@@ -1,8 +1,8 @@
 """Pipes on a tree of candidate routes, as part of the district's block.
 
-    built[s] = sum of the segment's size binaries;  built[s] <= built[parent];  a service is built if it is connected
-    load[s] = sum of the peaks downstream;          top[s] >= each peak downstream
-    capacity[s] >= diversity load[s] + (1 - diversity) top[s];      dn[s] <= dn[parent]
+built[s] = sum of the segment's size binaries;  built[s] <= built[parent];  a service is built if it is connected
+load[s] = sum of the peaks downstream;          top[s] >= each peak downstream
+capacity[s] >= diversity load[s] + (1 - diversity) top[s];      dn[s] <= dn[parent]
 """
 
 from collections.abc import Sequence
@@ -35,6 +35,13 @@ class Routes:
         for index in reversed(range(len(found))):
             if (parent := self.tree.segments[index].parent) >= 0:
                 found[parent] = combine(found[parent], found[index])
+        return found
+
+    def path(self, segment: int) -> list[int]:
+        """A segment and all upstream of it."""
+        found = [segment]
+        while (parent := self.tree.segments[found[-1]].parent) >= 0:
+            found.append(parent)
         return found
 
     def design_kw(self, peaks_kw: Array) -> Array:

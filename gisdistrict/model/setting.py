@@ -72,7 +72,9 @@ def setting_of(district: District, demand: Demand, scenario: Scenario, catalogue
         shared=(*(carrier for carrier in NETWORKED if carrier in drawn), *(("heat",) if network else ())),
         grid_steps=tuple(catalogue.grid_steps.values()),
         network=network,
-        pipe_sizes=pipe_sizes(network, catalogue.pipes.values(), economics, demand.timeline.ground_c) if network else (),
+        pipe_sizes=pipe_sizes(network, catalogue.pipes.values(), economics, demand.timeline.ground_c)
+        if network
+        else (),
         shape_factor=shape_factor,
         pipe_length_m=None if network and choice.layout == "routed" else length_m,
     )

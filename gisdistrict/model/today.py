@@ -6,7 +6,7 @@ import numpy as np
 
 from ..catalogue import Catalogue, Unit
 from ..program import Array
-from .building import Building, most_network_kw, site_of
+from .building import Building, site_of
 from .money import Outlay
 from .room import room_of
 from .units.common import needs_network, prices
@@ -50,7 +50,9 @@ def today_of(building: Building, heating: Unit, stands: bool, catalogue: Catalog
         fixed, by_size = prices(heating, site, setting.remaining_years * stands)
         equipment += fixed + by_size * peak_kw
         for level, need in needs.items():
-            ratio = heating_cop(heating, site, site.sinks_c[level]) if heating.kind == "heat_pump" else heating.efficiency
+            ratio = (
+                heating_cop(heating, site, site.sinks_c[level]) if heating.kind == "heat_pump" else heating.efficiency
+            )
             carrier = heating.input or "electricity"
             drawn[carrier] = drawn.get(carrier, np.zeros(len(need))) + need / ratio
     if room.cooling_kw.any():
@@ -65,7 +67,8 @@ def today_of(building: Building, heating: Unit, stands: bool, catalogue: Catalog
         heat_peak_kw=peak_kw,
         drawn_kw=drawn,
         heat_kw=heat_kw,
-        most_network_kw=most_network_kw(site),
+        # A chiller on the network gives it its electricity too.
+        most_network_kw=max(site.largest_kw["heat"], 2 * site.largest_kw["cooling"]),
         equipment=equipment,
         opex=float(opex),
         gwp_kg=float(gwp_kg + equipment.gwp_kg),

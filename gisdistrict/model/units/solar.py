@@ -1,8 +1,8 @@
 """PV and solar collectors, which share the roof.
 
-    PV:         output <= yield size,                       roof = size / efficiency
-    collector:  sum over levels of flow / yield <= size,    roof = size
-                yield = efficiency irradiance - loss (T_level - T_outside), where that is above 20 W/m²
+PV:         output <= yield size,                       roof = size / efficiency
+collector:  sum over levels of flow / yield <= size,    roof = size
+            yield = efficiency irradiance - loss (T_level - T_outside), where that is above 20 W/m²
 """
 
 import numpy as np

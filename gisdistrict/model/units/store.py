@@ -52,10 +52,12 @@ def add(statement: Statement, unit: Unit, site: Site) -> None:
     part.flow("discharge_kw", lambda b, t: b.discharge[t])
     part.rule(
         "level",
-        lambda b, t: b.level[t]
-        == (0 if seasonal and t % 24 == 0 else b.keep * b.level[before(b, t)])
-        + b.inward * b.charge[t]
-        - b.outward * b.discharge[t],
+        lambda b, t: (
+            b.level[t]
+            == (0 if seasonal and t % 24 == 0 else b.keep * b.level[before(b, t)])
+            + b.inward * b.charge[t]
+            - b.outward * b.discharge[t]
+        ),
         steps - 2,
     )
     part.rule("rate", lambda b, t: b.charge[t] + b.discharge[t] <= b.rate * b.size, steps - 2)

@@ -1,0 +1,184 @@
+"""The subproblems: each block's best configuration at given prices, with a proof.
+
+The search is depth first over a block's variants and integers, on one warm LP. Similar blocks are priced one after
+the other, and each node starts from the basis that the same node had in the block before.
+"""
+
+import hashlib
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..program import Array, Block, Program
+from .columns import Column, Design
+from .highs import Solver, Status
+
+INTEGRAL = 1e-6
+MOST_NODES = 2000
+
+
+@dataclass(frozen=True)
+class Request:
+    """A block to price to within `tolerance`, starting with the design `hint`.
+
+    The worse position of its switch is searched only as far as `margin` above the better.
+    """
+
+    block: Block
+    tolerance: float
+    margin: float
+    hint: Design | None = None
+
+
+@dataclass(frozen=True)
+class Priced:
+    """`bounds` are proven, for the switch off and on; infinite where there is no feasible point. `columns` are the
+    best found for each position, best first. `fingerprint` changes whenever any of the block's programs does."""
+
+    columns: tuple[Column, ...]
+    bounds: tuple[float, float]
+    fingerprint: bytes
+
+
+class Searcher:
+    """Branch and bound on one program after another, at the same prices."""
+
+    def __init__(self, prices: Array) -> None:
+        self.prices = prices
+        self.solver = Solver(presolve="off", simplex_dual_edge_weight_strategy=1)
+        self.bases: dict[Hashable, Any] = {}
+        self.loaded: Program | None = None
+
+    def search(
+        self, variant: int, program: Program, lower: Array, upper: Array, cutoff: float, tolerance: float
+    ) -> tuple[Column | None, float]:
+        """The best column below `cutoff` with its integers within these bounds, and a bound on all of them."""
+        solver, integers = self.solver, program.integers
+        if self.loaded is not program:
+            solver.load(program, padded(self.prices, program) @ program.links)
+            self.loaded = program
+        shape = program.matrix.shape
+        kin = (shape, float(lower[0]), float(upper[0]))
+        best, bound = None, np.inf
+        stack: list[tuple[Array, Array, float, Any, tuple[Any, ...]]] = [
+            (lower, upper, -np.inf, self.bases.get(kin) or self.bases.get(shape), (kin, variant))
+        ]
+        for visited in range(MOST_NODES):
+            if not stack:
+                break
+            low, high, inherited, basis, key = stack.pop()
+            if inherited >= cutoff - tolerance:
+                bound = min(bound, inherited)
+                continue
+            if (basis := self.bases.get(key, basis)) is not None:
+                solver.highs.setBasis(basis)
+            solver.bound(integers, low, high)
+            solver.set(objective_bound=cutoff - tolerance)
+            status = solver.run()
+            if status == Status.kInfeasible:
+                continue
+            if status not in (Status.kOptimal, Status.kObjectiveBound):
+                bound = min(bound, inherited)
+                continue
+            basis = self.bases[key] = solver.highs.getBasis()
+            if not visited and status == Status.kOptimal:
+                self.bases.setdefault(kin, basis)
+                self.bases.setdefault(shape, basis)
+            value = solver.objective if status == Status.kOptimal else cutoff - tolerance
+            if value >= cutoff - tolerance:
+                bound = min(bound, value)
+                continue
+            point = solver.values
+            branch = _branch(point[integers], program.urgency)
+            if branch is None:
+                best, cutoff, bound = Column.of(variant, program, point), value, min(bound, value)
+                continue
+            nearer = round(point[integers[branch]])
+            for side in (1 - nearer, nearer):
+                child_low, child_high = low.copy(), high.copy()
+                child_low[branch] = child_high[branch] = side
+                stack.append((child_low, child_high, value, None if side == nearer else basis, (*key, branch, side)))
+        return best, min([bound, *(node[2] for node in stack)])
+
+
+def _branch(values: Array, urgency: Array) -> int | None:
+    """The fractional integer with most at stake; steps of size come last."""
+    distance = np.minimum(values, 1 - values)
+    fractional = distance > INTEGRAL
+    if not fractional.any():
+        return None
+    stake = np.where(urgency > 0, np.minimum(urgency, 1e12) * distance, urgency + values - 1)
+    return int(np.where(fractional, stake, -np.inf).argmax())
+
+
+def padded(prices: Array, program: Program) -> Array:
+    """A block's own rows are priced at zero."""
+    return np.append(prices, np.zeros(program.links.shape[0] - len(prices)))
+
+
+def fingerprint(programs: Sequence[Program]) -> bytes:
+    digest = hashlib.sha256()
+    for program in programs:
+        for matrix in (program.matrix, program.links):
+            for array in (matrix.data, matrix.indices, matrix.indptr):
+                digest.update(array.tobytes())
+        digest.update(program.lower.tobytes() + program.upper.tobytes() + program.row_lower.tobytes())
+    return digest.digest()
+
+
+def sides(program: Program, prices: Array) -> dict[int, tuple[Array, Array]]:
+    """The bounds of the integers for each position that the switch may take. Without a switch, that is one."""
+    lower, upper = program.lower[program.integers], program.upper[program.integers]
+    if program.links.shape[0] == len(prices):
+        return {0: (lower, upper)}
+    allowed = range(int(lower[0]), int(upper[0]) + 1)
+    return {side: (np.append(side, lower[1:]), np.append(side, upper[1:])) for side in allowed}
+
+
+def price(requests: Sequence[Request], prices: Array) -> list[Priced]:
+    """Price similar blocks in turn."""
+    searcher, found = Searcher(prices), []
+    hint = None
+    for request in requests:
+        found.append(_price(searcher, request, request.hint or hint))
+        hint = found[-1].columns[0].design if found[-1].columns else None
+    return found
+
+
+def _price(searcher: Searcher, request: Request, hint: Design | None) -> Priced:
+    programs = {variant: request.block.program(variant) for variant in request.block.variants}
+    best: dict[int, Column] = {}
+    values, bounds = [np.inf, np.inf], [np.inf, np.inf]
+    first_variant, first_side = (hint.variant, hint.bits[0]) if hint else (0, 0)
+    for variant in sorted(programs, key=lambda variant: variant != first_variant):
+        program = programs[variant]
+        positions = sides(program, searcher.prices)
+        for side in sorted(positions, key=lambda side: side != first_side):
+            cutoff = min(values[side], values[1 - side] + request.margin + request.tolerance)
+            column, bound = searcher.search(variant, program, *positions[side], cutoff, request.tolerance)
+            bounds[side] = min(bounds[side], bound)
+            if column is not None:
+                best[side], values[side] = column, column.value(searcher.prices)
+    columns = tuple(best[side] for side in sorted(best, key=values.__getitem__))
+    return Priced(columns, (bounds[0], bounds[1]), fingerprint(list(programs.values())))
+
+
+def fit(requests: Sequence[Request], prices: Array) -> list[Column | None]:
+    """Give each block its hint, another block's design, and size and run that at these prices. This proves nothing.
+
+    Where the design does not fit, the block gets its own best. None means that it has no feasible point at all.
+    """
+    searcher, fallback, found = Searcher(prices), Searcher(prices), []
+    for request in requests:
+        column, hint = None, request.hint
+        if hint is not None and hint.variant in request.block.variants:
+            program = request.block.program(hint.variant)
+            lower, upper = program.lower[program.integers], program.upper[program.integers]
+            if len(hint.bits) == len(lower):
+                copied = np.clip(hint.values, lower, upper)
+                lower, upper = (np.where(program.urgency > 0, copied, bound) for bound in (lower, upper))
+                column, _ = searcher.search(hint.variant, program, lower, upper, np.inf, request.tolerance)
+        found.append(column or next(iter(_price(fallback, request, hint).columns), None))
+    return found

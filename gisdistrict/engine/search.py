@@ -1,0 +1,206 @@
+"""The state of a search, and the steps that every method builds it from."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..program import Array, Indices, Problem, Program
+from ..progress import Listener, Progress
+from .bounds import Bound, Cut, lower_bound
+from .columns import Design, Pool
+from .grouping import similar_order
+from .highs import Clock
+from .master import Master, Selection
+from .polish import batches, polish
+from .pricing import Priced, Request, price
+from .view import Mix, View, whole
+from .workers import Workers
+
+T = TypeVar("T")
+FEASIBLE = 1e-7
+GAP_FLOOR = 0.01
+FIRST_PENALTY = 30.0
+LAST_PENALTY = 3000.0
+PRICING_SHARE = 0.12
+SWITCH_MARGIN = 0.04
+BATCH_BLOCKS = 20
+POOL_COLUMNS = 4000
+
+
+class NoPointError(Exception):
+    """These blocks have no feasible point at all."""
+
+    def __init__(self, blocks: list[int]) -> None:
+        super().__init__(blocks)
+        self.blocks = blocks
+
+
+@dataclass
+class Search:
+    """The best plan and bound so far, with the pool and the cuts that they come from.
+
+    The objective is the problem's cost plus `penalty` times its scale for each unit of violation. That relaxes the
+    problem, so every bound on it is a bound on the problem.
+    """
+
+    problem: Problem
+    target: float
+    workers: Workers
+    clock: Clock
+    listener: Listener
+    penalty: float = FIRST_PENALTY
+    best: Selection | None = None
+    bound: float = -np.inf
+    relaxed: float | None = None
+    iterations: int = 0
+    undercut: bool = False
+    prices: Array | None = None
+    cuts: list[Cut] = field(default_factory=list)
+    fingerprints: list[bytes] = field(default_factory=list)
+    keep: Callable[["Search"], None] = lambda search: None
+
+    def __post_init__(self) -> None:
+        self.view = whole(self.problem)
+        self.pool = Pool(len(self.problem.blocks))
+        self.order = similar_order(self.problem.features, self.problem.sizes)
+
+    @property
+    def cost(self) -> Array:
+        return self.problem.cost + self.penalty * self.problem.scale * self.problem.violation
+
+    @property
+    def feasible(self) -> bool:
+        return self.best is not None and self._meets_all(self.best)
+
+    def _meets_all(self, selection: Selection) -> bool:
+        return float(self.problem.violation @ selection.hub) <= FEASIBLE
+
+    @property
+    def divisor(self) -> float:
+        """What a gap is a share of: the plan's objective, but no less than a hundredth of the usual size."""
+        if self.best is None:
+            return self.problem.scale / 2
+        return max(abs(self.best.value), GAP_FLOOR * self.problem.scale)
+
+    @property
+    def gap(self) -> float:
+        return np.inf if self.best is None else max(self.best.value - self.bound, 0.0) / self.divisor
+
+    @property
+    def allowance(self) -> float:
+        """The gap asked for, in the objective's terms."""
+        return max(self.target, 1e-6) * min(self.divisor, 2 * self.problem.scale)
+
+    @property
+    def proven(self) -> bool:
+        return self.gap <= max(self.target, 1e-6)
+
+    def report(self, phase: str, done: int = 0, total: int = 0) -> None:
+        plan = self.best.value if self.best and self.feasible else None
+        bound = self.bound if np.isfinite(self.bound) else None
+        gap = self.gap if plan is not None and bound is not None else None
+        self.listener(Progress(phase, self.clock.seconds, self.iterations, plan, bound, gap, done, total))
+
+    def offer(self, selection: Selection | None) -> None:
+        """Keep a selection if it is the best so far. From the first one on, the clock may end the search."""
+        if selection is None:
+            return
+        if self.best is not None:
+            cheaper, feasible = selection.value < self.best.value, self._meets_all(selection)
+            self.undercut |= self.feasible and not feasible and selection.value < self.best.value - self.allowance / 2
+            if not (cheaper if feasible == self.feasible else feasible):
+                return
+        self.best = selection
+        self.clock.patient = False
+        self.report("Found a better plan")
+
+    def stiffen(self) -> bool:
+        """Make violations dearer, if that is still possible."""
+        if self.penalty >= LAST_PENALTY:
+            return False
+        self.penalty, self.undercut = self.penalty * (10 if self.feasible else 100), False
+        if self.best is not None:
+            self.best = replace(self.best, value=float(self.cost @ self.best.hub))
+        return True
+
+    def in_chunks(
+        self, phase: str, function: Callable[..., list[T]], items: Sequence[Any], order: Indices, *shared: Any
+    ) -> list[T]:
+        """Apply a function to runs of similar blocks' items. The runs do not depend on the number of workers."""
+        size = int(np.clip(len(order) // 8, 1, 16))
+        chunks = [order[start : start + size] for start in range(0, len(order), size)]
+        self.report(phase, 0, len(order))
+        answers = self.workers.map(
+            function,
+            [([items[index] for index in chunk], *shared) for chunk in chunks],
+            self.clock,
+            lambda index: self.report(phase, min((index + 1) * size, len(order)), len(order)),
+        )
+        found = dict(zip(order.tolist(), (one for answer in answers for one in answer), strict=True))
+        return [found[index] for index in sorted(found)]
+
+    def requests(self, view: View, allowance: float, hints: Sequence[Design | None]) -> list[Request]:
+        """Each block gets its share, by size, of the allowance."""
+        shares = view.sizes / (view.sizes @ view.weights)
+        margin = np.inf if self.problem.switches_interact else SWITCH_MARGIN * self.divisor
+        return [
+            Request(block, share * allowance, share * margin, hint)
+            for block, share, hint in zip(view.blocks, shares, hints, strict=True)
+        ]
+
+    def price_all(self, prices: Array) -> list[Priced]:
+        """An exact pass over the real blocks: new columns, and a cut."""
+        hints = [column.design for column in self.best.columns] if self.best else [None] * len(self.order)
+        requests = self.requests(self.view, PRICING_SHARE * self.allowance, hints)
+        priced = self.in_chunks("Pricing", price, requests, self.order, prices)
+        if hopeless := [block for block, one in enumerate(priced) if not one.columns]:
+            raise NoPointError(hopeless)
+        self.iterations += 1
+        self.fingerprints = [one.fingerprint for one in priced]
+        self.cuts.append(Cut(prices, np.array([one.bounds for one in priced])))
+        for block, one in enumerate(priced):
+            self.pool.add(block, one.columns)
+        return priced
+
+    def prove(self) -> Bound:
+        self.report("Bounding")
+        found = lower_bound(self.problem, self.cuts, self.cost, 0.03 * self.allowance, self.clock)
+        self.bound = max(self.bound, found.value)
+        self.report("Bounding")
+        return found
+
+    def master(self) -> Master:
+        """The relaxed master over the pool and the best plan, solved."""
+        self.report("Choosing designs")
+        for block, column in enumerate(self.best.columns if self.best else ()):
+            self.pool.add(block, [column])
+        master = Master(self.view, self.pool.columns, self.cost, self.clock)
+        self.relaxed = master.relax()
+        self.pool.trim(int(np.clip(POOL_COLUMNS // len(self.order), 5, 30)), master.in_use())
+        return master
+
+    def select(self, master: Master, hub_design: Array | None = None) -> Selection | None:
+        selection = master.select(hub_design, 0.05 * self.allowance)
+        self.offer(selection)
+        return selection
+
+    def polish(
+        self, view: View, pool: Pool, mix: Mix, hub: Program, order: Indices, probed: bool = True
+    ) -> Array | None:
+        """Add the joint LPs' columns to a pool. Returns their prices, unless none could be solved."""
+        work = batches(view, mix, hub, self.cost, order, BATCH_BLOCKS, probed)
+        phase = "Tuning sizes and operation"
+        self.report(phase, 0, len(work))
+        answers = self.workers.map(
+            polish, [(batch,) for batch in work], self.clock, lambda index: self.report(phase, index + 1, len(work))
+        )
+        solved = [(batch.share, answer) for batch, answer in zip(work, answers, strict=True) if answer]
+        for _, (columns, _) in solved:
+            for block, column in columns:
+                pool.add(block, [column])
+        if not solved:
+            return None
+        duals = [answer[1][: view.shared] for _, answer in solved]
+        return np.round(np.average(duals, axis=0, weights=[share for share, _ in solved]), 10)

@@ -1,0 +1,43 @@
+"""Run a method to its end, whatever ends it."""
+
+import numpy as np
+
+from ..program import Array
+from .decomposition import decompose, represent
+from .highs import HaltError
+from .memory import Memory, recall
+from .references import compact, textbook
+from .search import Search
+from .view import mix_of
+
+METHODS = {"decomposition": decompose, "compact": compact, "textbook": textbook, "representatives": represent}
+
+
+def solve(search: Search, method: str, max_iterations: int, memory: Memory | None = None) -> str:
+    """Returns the status; the rest is in `search`. Ctrl-C counts as a request to stop, once there is a plan."""
+    search.clock.patient = search.best is None
+    try:
+        if memory and method == "decomposition":
+            recall(search, memory)
+        status = METHODS[method](search, max_iterations)
+        while not search.feasible and method != "representatives" and search.stiffen():
+            status = METHODS[method](search, max_iterations)
+        return status
+    except KeyboardInterrupt:
+        if search.best is None:
+            raise
+        search.clock.interrupted = True
+    except HaltError:
+        pass
+    if search.proven and search.feasible:
+        return "optimal"
+    return "stopped" if search.clock.stopped else "time_limit"
+
+
+def final_prices(search: Search) -> Array | None:
+    """The prices at which the plan's configurations are nearest to the blocks' own best."""
+    if not search.cuts or search.best is None:
+        return search.prices
+    total = search.view.total(mix_of(search.best.columns))
+    rows = [cut.row(search.problem) for cut in search.cuts]
+    return search.cuts[int(np.argmin([coefficients @ total - least for coefficients, least in rows]))].prices

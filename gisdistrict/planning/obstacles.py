@@ -1,0 +1,97 @@
+"""Why there is no plan, in the planner's terms."""
+
+import numpy as np
+
+from ..engine.search import Search
+from ..errors import InfeasibleError
+from ..model.building import Building
+from ..model.problem import Model
+from ..model.reading import Reading
+from ..model.room import room_of
+from ..model.rules import heats
+from ..model.site import HOT_WATER_C
+from ..model.units.common import needs_network
+
+NAMED = 5
+INTERFACE_KEYS = {"electricity": "transformer_kw", "gas": "gas_kw", "hydrogen": "hydrogen_kw"}
+
+
+def no_system(model: Model, blocks: list[int]) -> InfeasibleError:
+    """Some buildings cannot be served at all."""
+    ids = [f"'{model.buildings[block].demand.id}'" for block in blocks]
+    others = f" The same holds for {', '.join(ids[1:NAMED])}" if len(ids) > 1 else ""
+    others += f" and {len(ids) - NAMED} more." if len(ids) > NAMED else "." * bool(others)
+    return InfeasibleError(f"No plan can serve building {ids[0]}: {_obstacle(model.buildings[blocks[0]])}{others}")
+
+
+def _obstacle(building: Building) -> str:
+    setting, demand, freedom = building.setting, building.demand, building.freedom
+    room = room_of(demand, building.envelope(building.variants[-1]), setting.timeline, setting.comfort)
+    offline = setting.network is None or freedom.connect is False
+    allowed = [
+        unit
+        for unit in setting.units_at("building")
+        if unit.name not in freedom.forbidden and not (needs_network(unit) and offline)
+    ]
+    peak_kw = float((room.heating_kw + demand.hot_water_kw).max())
+    hottest_c = max(float(room.envelope.supply_c.max()), HOT_WATER_C)
+    need = f"{peak_kw:,.1f} kW at up to {hottest_c:.0f} °C"
+    line_kw, load_kw = building.lines_kw["electricity"], float(demand.electricity_kw.max())
+    if not any(heats(unit) and unit.supply_c >= hottest_c for unit in allowed):
+        return (
+            f"no unit that is enabled and allowed there can heat it. It needs {need}. Enable one (units.NAME.enabled)."
+        )
+    if room.cooling_kw.any() and not any(unit.output == "cooling" for unit in allowed):
+        return "it overheats, and no unit may cool it. Enable units.air_conditioner, or set comfort.cooling to none."
+    if not setting.reinforce and line_kw < load_kw + peak_kw:
+        return (
+            f"its line of {line_kw:,.0f} kW may not be reinforced, and it needs {load_kw:,.1f} kW for appliances besides "
+            f"heat of {need}. Raise grid.line_kw, or set grid.reinforce to true."
+        )
+    return (
+        f"it needs {need}, which the units allowed there cannot give within their sizes, its rules and this kind of "
+        "network. Enable more units, raise their max_size, or ease its rules."
+    )
+
+
+def no_plan(model: Model, search: Search, status: str) -> InfeasibleError:
+    """Each building can be served, but not all within the district's limits."""
+    cut_short = status in ("time_limit", "stopped")
+    start = "The search ended before it found a feasible plan." if cut_short else "No plan meets the request."
+    found = [] if search.best is None else _shortfalls(model, Reading.of(model.compiled, search.best.hub))
+    return InfeasibleError(" ".join([start, *found, *["Give it more time (solver.time_limit_s)."] * cut_short]))
+
+
+def _shortfalls(model: Model, reading: Reading) -> list[str]:
+    scenario, found = model.hub.scenario, []
+    short = {part: float(value[0]) for part, value in reading.named("shortfall").items() if value[0] > 1e-7}
+    for name, limit in scenario.limits.model_dump().items():
+        if over := short.pop(f"limit_{name}", 0):
+            found.append(f"limits.{name} is {limit:,.0f}, but the lowest found is {np.ceil(limit + over):,.0f}.")
+    if lacking_m2 := short.pop("limit_renovation", 0):
+        share = scenario.renovation.min_share
+        most = share - lacking_m2 / sum(building.demand.floor_area_m2 for building in model.buildings)
+        found.append(f"renovation.min_share is {share:g}, but only {np.floor(most * 1000) / 1000:g} can be renovated.")
+    for carrier, key in INTERFACE_KEYS.items():
+        if over := short.pop(f"{carrier}_interface", 0):
+            kw = reading.scalar(f"{carrier}_interface", "capacity_kw")
+            mend = "enable a larger step in grid_steps" if scenario.grid.reinforce else "set grid.reinforce to true"
+            what = "transformer" if carrier == "electricity" else f"{carrier} station"
+            found.append(
+                f"The {what} carries {kw:,.0f} kW, but the lowest peak found is {np.ceil(10 * (kw + over)) / 10:,.1f} kW. "
+                f"Raise grid.{key}, or {mend}."
+            )
+    if short.pop("network", 0):
+        found.append("Buildings must join the heat network, but no district unit can serve it. Enable one.")
+    if unserved := short.pop("travel", 0):
+        found.append(f"The modes leave {min(unserved, 1):.0%} of a distance class unserved. Raise a mode's max_share.")
+    found += [f"modes.{mode}.min_share is out of reach by {lacking:.3f}." for mode, lacking in short.items()]
+    for term, verb, mend in (("missing_kw", "lacks", "supplies"), ("surplus_kw", "cannot be rid of", "takes")):
+        for part, flow in reading.named(term).items():
+            if flow.max() > 1e-6:
+                carrier = part.removesuffix("_balance")
+                found.append(
+                    f"The district {verb} up to {flow.max():,.1f} kW of {carrier}. Enable a carrier or a district unit "
+                    f"that {mend} it, or raise its max_size."
+                )
+    return found

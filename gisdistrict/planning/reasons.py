@@ -1,0 +1,132 @@
+"""Why the plan is as it is: what each building's other choices would cost, and what each limit costs."""
+
+import numpy as np
+import pandas as pd
+
+from ..engine.alternatives import Question, Restriction, alternatives
+from ..engine.columns import Column
+from ..engine.highs import HaltError
+from ..engine.search import Search
+from ..errors import Note
+from ..model.building import Building
+from ..model.compiler import Compiled
+from ..model.district import MEASURES
+from ..model.problem import Model
+from ..model.reading import Reading
+from ..model.rules import PACKAGES
+from ..program import Array
+from ..results.assemble_networks import is_connected
+from ..results.assemble_sites import SiteTables, building_tables
+from ..results.wording import PACKAGES as PACKAGE_LABELS
+
+TOLERANCE = 0.001
+CHANGES = ("none", "connection", "renovation", "package", "heating")
+
+
+def limit_prices(model: Model, measure: str, prices: Array | None) -> dict[str, float]:
+    """Beta of each limit: the price that the buildings pay on its accounts, beyond the objective's own."""
+    if prices is None:
+        return {}
+    extra, found = prices - model.account_prices(measure), {}
+    for name, accounts in MEASURES.items():
+        if getattr(model.hub.scenario.limits, name) is not None:
+            found[name] = max(min(float(extra[model.rows(account)][0]) for account in accounts), 0.0)
+            for account in accounts:
+                extra[model.rows(account)] -= found[name]
+    return found
+
+
+def reasons(
+    model: Model, search: Search, prices: Array | None, buildings: list[SiteTables], notes: list[Note]
+) -> pd.DataFrame:
+    """Per building, the runner-up design and what connecting and renovating gain, at the final prices."""
+    assert search.best is not None
+    most = model.hub.scenario.solver.explain_up_to
+    if prices is None or not search.cuts or len(buildings) > most:
+        if search.cuts and most:
+            notes.append(Note(f"Runner-up designs are left out above {most} buildings (solver.explain_up_to)."))
+        return pd.DataFrame()
+    if model.setting.network and not any(map(is_connected, buildings)):
+        # With no plant, heat has no price of its own. The first pass priced it as if one could be had.
+        prices = prices.copy()
+        for name in ("heat", "loss_kw"):
+            prices[model.rows(name)] = search.cuts[0].prices[model.rows(name)]
+    questions = [
+        Question(building, TOLERANCE * share * search.divisor, _changes(building, column, tables))
+        for building, column, tables, share in zip(
+            model.buildings, search.best.columns, buildings, search.view.sizes / search.view.sizes.sum(), strict=True
+        )
+    ]
+    try:
+        answers = search.in_chunks("Weighing the alternatives", alternatives, questions, search.order, prices)
+    except (HaltError, KeyboardInterrupt):
+        notes.append(Note("Runner-up designs are left out, since the run was cut short."))
+        return pd.DataFrame()
+    trenches = _trench_values(model, prices, buildings)
+    rows = [
+        _row(building, dict(zip(CHANGES, found, strict=True)), prices, trench)
+        for building, found, trench in zip(model.buildings, answers, trenches, strict=True)
+    ]
+    return pd.DataFrame(rows, index=[tables.name for tables in buildings])
+
+
+def _changes(building: Building, column: Column, tables: SiteTables) -> list[Restriction]:
+    """The plan's design, and the designs that differ from it in each of the other `CHANGES`."""
+    variant, values, variants = column.design.variant, column.design.values, building.variants
+    compiled = Compiled(building.statement(variant))
+    main = tables.heating(building.setting.timeline.weight_h)
+    integers = compiled.program().integers.tolist()
+    same_side = {0: values[0]} if building.setting.network else {}
+    return [
+        Restriction([variant], dict(enumerate(values))),
+        Restriction(variants if same_side else [], {0: 1 - values[0]}),
+        Restriction([other for other in variants if bool(other) != bool(variant)], {}),
+        Restriction([other for other in variants if variant and other not in (0, variant)], {}),
+        Restriction([], {})
+        if main == "none"
+        else Restriction([variant], {**same_side, integers.index(compiled.columns(main, "built").start): 0}),
+    ]
+
+
+def _trench_values(model: Model, prices: Array, buildings: list[SiteTables]) -> Array:
+    """What the routed pipe that only this building needs costs at the prices, at the smallest size."""
+    routes = model.hub.routes
+    if routes is None:
+        return np.zeros(len(buildings))
+    connected = np.array([is_connected(tables) for tables in buildings], dtype=float)
+    users, size = routes.downstream(connected), routes.sizes[0]
+    figures = {"capex": size.cost.capex, "gwp_kg": size.cost.gwp_kg, "loss_kw": size.loss_kw}
+    per_m = sum(float(prices[model.rows(name)][0]) * figure for name, figure in figures.items())
+    lengths_m = [
+        sum(routes.tree.segments[segment].length_m for segment in routes.path(service) if users[segment] == own)
+        for service, own in zip(routes.services, connected, strict=True)
+    ]
+    return per_m * np.array(lengths_m)
+
+
+def _row(building: Building, found: dict[str, Column | None], prices: Array, trench: float) -> dict[str, str | float]:
+    def value(column: Column) -> float:
+        return column.value(prices) + (trench if building.setting.network and column.design.bits[0] else 0.0)
+
+    chosen = found.pop("none")
+    others = {change: column for change, column in found.items() if column is not None}
+    if chosen is None or not others:
+        return {}
+    extra = {change: value(column) - value(chosen) for change, column in others.items()}
+    nearest = min(extra, key=extra.__getitem__)
+    return {
+        "runner_up": _describe(building, others[nearest]),
+        "runner_up_extra": extra[nearest],
+        "connect_gain": extra.get("connection", np.nan) * (1 if chosen.design.bits[0] else -1),
+        "renovate_gain": extra.get("renovation", np.nan) * (1 if chosen.design.variant else -1),
+    }
+
+
+def _describe(building: Building, column: Column) -> str:
+    variant = column.design.variant
+    compiled = Compiled(building.statement(variant))
+    tables = building_tables(building, variant, Reading.of(compiled, column.point(compiled.width)))
+    heat_kwh = tables.heat_kwh(building.setting.timeline.weight_h)
+    labels = {unit.name: unit.label for unit in building.setting.units}
+    units = [labels[unit] for unit in sorted(heat_kwh, key=lambda unit: -heat_kwh[unit]) if heat_kwh[unit] > 0]
+    return "; ".join([" + ".join(units) or "No heating", *([PACKAGE_LABELS[PACKAGES[variant]]] if variant else [])])

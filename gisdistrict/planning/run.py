@@ -1,0 +1,203 @@
+"""From files to an audited plan."""
+
+import time
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from ..catalogue import Catalogue
+from ..demand import build_demand
+from ..engine.highs import Clock
+from ..engine.master import settle
+from ..engine.memory import Memory, read_checkpoint, remember, write_checkpoint
+from ..engine.search import GAP_FLOOR, LAST_PENALTY, NoPointError, Search
+from ..engine.solve import final_prices, solve
+from ..engine.workers import Workers, start_workers
+from ..errors import GisdistrictError, Note
+from ..gis import District, Inputs, read_district
+from ..model.assembly import assemble
+from ..model.compiler import Compiled
+from ..model.problem import Model, measure_of
+from ..model.reading import Reading
+from ..progress import Listener, Progress, StopRequest
+from ..results.assemble import Solved, Study, assemble_plan
+from ..results.assemble_sites import building_tables, district_tables
+from ..results.plan import Plan, SolverSummary
+from ..scenario import Scenario
+from .baselines import baselines
+from .obstacles import no_plan, no_system
+from .reasons import limit_prices, reasons
+
+TIE_SHARE = 0.001
+TIE_ITERATIONS = 4
+
+
+def prepare(inputs: Inputs, scenario: Scenario | None = None) -> Study:
+    """Read the files and work out the demand. Nothing is solved."""
+    return study_of(read_district(inputs), inputs, scenario or Scenario())
+
+
+def study_of(district: District, inputs: Inputs, scenario: Scenario) -> Study:
+    catalogue = Catalogue.of(scenario)
+    return Study(district, build_demand(district, inputs.weather, scenario, catalogue), scenario, catalogue)
+
+
+def plan(
+    inputs: Inputs,
+    scenario: Scenario | None = None,
+    *,
+    progress: Listener | None = None,
+    stop: StopRequest | None = None,
+    warm: Plan | None = None,
+    checkpoint: str | Path | None = None,
+) -> Plan:
+    """Plan a district.
+
+    `progress` hears how the search goes. Once `stop()` is true, or at Ctrl-C, the best plan so far is returned.
+    `warm` is an earlier plan of the same district to start from. `checkpoint` is a file that the search writes as it
+    goes, and resumes from if it is there. Raises `InputError` or `InfeasibleError`.
+    """
+    scenario = scenario or Scenario()
+    with Planner.open(scenario, progress, stop) as planner:
+        study = prepare(inputs, scenario)
+        path = None if checkpoint is None else Path(checkpoint)
+        memory = (read_checkpoint(path) if path else None) or (warm.pool if warm else None)
+        return planner.plan(study, memory, path)
+
+
+@dataclass
+class Planner:
+    """Workers and listeners that serve one plan after another. Each plan has the whole time limit."""
+
+    workers: Workers
+    progress: Listener | None
+    stop: StopRequest | None
+    started: float = field(default_factory=time.monotonic)
+    stopped: bool = False
+    events: list[Progress] = field(default_factory=list)
+
+    @classmethod
+    def open(cls, scenario: Scenario, progress: Listener | None, stop: StopRequest | None) -> Self:
+        solver = scenario.solver
+        count = 1 if solver.method == "compact" else solver.workers
+        planner = cls(start_workers(count, solver.scheduler, [Model.__module__]), progress, stop)
+        planner.hear(Progress("Reading the files"))
+        return planner
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.workers.close()
+
+    def hear(self, event: Progress) -> None:
+        last = self.events[-1] if self.events else Progress("")
+        if (event.plan, event.bound) != (last.plan, last.bound):
+            self.events.append(event)
+        if self.progress is not None:
+            self.progress(event)
+
+    def plan(self, study: Study, memory: Memory | None = None, checkpoint: Path | None = None) -> Plan:
+        scenario, settings = study.scenario, study.scenario.solver
+        assembly = assemble(study.district, study.demand, scenario, study.catalogue)
+        model, measure = assembly.model, measure_of(scenario.objective)
+        town = settings.method == "decomposition" and len(model.buildings) > settings.representatives_above
+        method = "representatives" if town else settings.method
+
+        clock = Clock(settings.time_limit_s, self.stop, self.started)
+        search = Search(model.problem(measure), settings.gap, self.workers, clock, self.hear)
+        if checkpoint is not None:
+            search.keep = lambda found: write_checkpoint(remember(found), checkpoint)
+        try:
+            status = solve(search, method, settings.max_iterations, memory)
+        except NoPointError as error:
+            raise no_system(model, error.blocks) from None
+        if not search.feasible:
+            raise no_plan(model, search, status)
+        notes = self._break_ties(model, measure, search, method) if measure != "totex" else []
+        solver = _solver_summary(model, measure, search, method, status)
+        search.report("Done")
+
+        result = assemble_plan(study, assembly, self._solved(study, model, measure, search, solver, notes))
+        self.stopped, self.started, self.events = clock.stopped, time.monotonic(), []
+        return result
+
+    def _break_ties(self, model: Model, measure: str, search: Search, method: str) -> list[Note]:
+        """Make the plan as cheap as it can be without giving up the objective, or the gap that was proven."""
+        assert search.best is not None
+        clock, reached = search.clock, search.best.value
+        spare = min(TIE_SHARE * search.divisor, max(search.bound + 0.99 * search.allowance - reached, 0.0))
+        limit = reached + spare + 1e-8 * search.divisor
+        given = getattr(model.hub.scenario.limits, measure)
+        limited = model.with_limit(measure, limit if given is None else min(limit, given))
+
+        def hear(event: Progress) -> None:
+            search.report("Cutting the cost", event.done, event.total)
+
+        cheap = Search(limited.problem("totex"), search.target, self.workers, clock, hear, penalty=LAST_PENALTY)
+        cheap.pool, cheap.cuts = search.pool, list(search.cuts)
+        clock.patient = True
+        cheap.offer(settle(cheap.view, search.best.columns, cheap.cost, clock))
+        clock.patient = False
+        if method != "representatives" and not clock.over:
+            solve(cheap, method, TIE_ITERATIONS)
+        if cheap.best is not None and cheap.feasible:
+            hub = model.carry_over(limited, cheap.best.hub)
+            search.best = replace(cheap.best, hub=hub, value=float(search.problem.cost @ hub))
+        if cheap.feasible and not clock.over and method != "representatives":
+            return []
+        return [Note("Cost was not minimised among equally good plans, so this one may buy more than it needs.")]
+
+    def _solved(
+        self, study: Study, model: Model, measure: str, search: Search, solver: SolverSummary, notes: list[Note]
+    ) -> Solved:
+        assert search.best is not None
+        buildings = []
+        for done, (building, column) in enumerate(zip(model.buildings, search.best.columns, strict=True)):
+            if done % 200 == 0:
+                search.report("Reading the results", done, len(model.buildings))
+            compiled = Compiled(building.statement(column.design.variant))
+            reading = Reading.of(compiled, column.point(compiled.width))
+            buildings.append(building_tables(building, column.design.variant, reading))
+        plant = district_tables(
+            model.setting, Reading.of(model.compiled, search.best.hub), buildings, model.hub.interfaces_kw
+        )
+        prices = final_prices(search)
+        history = [(e.seconds, e.iteration, e.phase, e.plan, e.bound) for e in self.events]
+        convergence = pd.DataFrame(history, columns=["seconds", "iteration", "phase", "plan", "bound"])
+        return Solved(
+            buildings=buildings,
+            variants=[column.design.variant for column in search.best.columns],
+            plant=plant,
+            solver=solver,
+            prices=prices,
+            limit_prices=limit_prices(model, measure, prices),
+            reasons=reasons(model, search, prices, buildings, notes),
+            baselines=baselines(model, search, notes),
+            convergence=convergence.astype({"plan": float, "bound": float}),
+            pool=remember(search),
+            notes=notes,
+        )
+
+
+def _solver_summary(model: Model, measure: str, search: Search, method: str, status: str) -> SolverSummary:
+    assert search.best is not None
+    value = float(model.measure(measure) @ search.best.hub)
+    divisor = max(abs(value), GAP_FLOOR * search.problem.scale)
+    bound = min(search.bound, value) if np.isfinite(search.bound) else None
+    if bound is not None and search.bound > value + 1e-5 * divisor:
+        raise GisdistrictError(f"The bound {search.bound} is above the plan's {value}. Please report this fault.")
+    return SolverSummary.model_validate(
+        {
+            "status": status,
+            "method": method,
+            "lower_bound": bound,
+            "gap": None if bound is None else (value - bound) / divisor,
+            "pool_gap": None if search.relaxed is None else max(value - search.relaxed, 0.0) / divisor,
+            "iterations": search.iterations,
+            "seconds": search.clock.seconds,
+        }
+    )
