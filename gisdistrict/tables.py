@@ -266,7 +266,8 @@ def _frame(rows: list[list[str]], name: str) -> pd.DataFrame:
     usual = float(np.median(list(counts.values())[-200:]))
     wide = [number for number, count in counts.items() if count >= 0.75 * usual and count > (usual > 1)]
     top = next((number for number in wide if not filled[number][0].startswith("#")), wide[0])
-    above = max((number for number in wide if number < top), default=None)
+    # A row with numbers is data. The names above it may be commented out, or leave columns unnamed.
+    above = max((number for number in counts if number < top and counts[number] >= max(usual / 2, 2)), default=None)
     if above and any(re.fullmatch(_NUMBER, cell) for cell in filled[top]):
         top = above
     header = [re.sub(r"\s+", " ", cell) for cell in filled[top]]

@@ -33,6 +33,8 @@ def check_buildings(buildings: pd.DataFrame, used: Mapping[str, str], log: Log) 
         log.about(
             sized["floor_area_m2"] < 0.1 * sized["footprint_m2"], "The floor area is under a tenth of the footprint"
         )
+    vast = (buildings["footprint_m2"] > 10_000) & (buildings["use_source"] == "assumed")
+    log.about(vast, "A footprint of over 1 ha has no use. If it is a site or land use, leave it out with --where")
     intensity = buildings["given_space_heat_kwh"] / buildings["floor_area_m2"]
     log.about(intensity < 5, "The given space heat is under 5 kWh per m². It must be kWh a year for the whole building")
     log.about(intensity > 600, "The given space heat is over 600 kWh per m². Check it and the floor area")

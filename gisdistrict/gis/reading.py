@@ -19,7 +19,7 @@ from .footprints import drop_outlines, drop_overlaps, make_footprints, shared_wa
 from .log import Log, counted, listed
 from .plausibility import check_buildings
 from .routes import shape_factor, shortest_tree
-from .schemas import Schemas
+from .schemas import Schemas, find_column
 from .streets import connect, note_detours, read_streets
 from .topology import STREET_REACH_M, build_topology, lengths
 
@@ -56,7 +56,7 @@ def read_district(inputs: Inputs) -> District:
         log.say(f"Not taken for buildings: {counted(faulty, 'feature')}. Each is listed with its reason.")
     longitude, latitude = move(shapely.get_coordinates(outline.centroid), features.crs, LONLAT)[0].tolist()
     district = District(
-        name=Path(inputs.buildings).stem,
+        name=_name(Path(inputs.buildings), schemas),
         buildings=buildings.rename_axis("id").reset_index(),
         attributes=features.table.loc[buildings.index].reset_index(drop=True),
         input_crs=features.input_crs,
@@ -121,6 +121,12 @@ def _chosen(buildings: gpd.GeoDataFrame, inputs: Inputs, file: str, log: Log) ->
             "Check the CRS, and the columns with --column."
         )
     return buildings
+
+
+def _name(path: Path, schemas: Schemas) -> str:
+    """The file's name, or its folder's where the file is only called `buildings` or the like."""
+    generic = find_column(path.stem, schemas.names("building_layer"))
+    return (path.resolve().parent.name if generic else "") or path.stem
 
 
 def _nothing(file: str, log: Log) -> InputError:

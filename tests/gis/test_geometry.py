@@ -72,6 +72,11 @@ def test_openstreetmap_land_use_and_courtyards_are_skipped(tmp_path):
     assert "'landuse' is 'grass'" in reasons(district)["c"]
 
 
+def test_a_vast_footprint_without_a_use_is_doubted(tmp_path):
+    district = tabled(tmp_path, [box(0), box(30, 0, 200, 100)])
+    assert next(note.ids for note in district.notes if "over 1 ha" in note.message) == ("b",)
+
+
 def test_no_ground_counts_twice(tmp_path):
     shapes = [box(0), box(0).reverse(), box(30, 0, 20), box(45), box(32, 2, 7, 7)]
     district = tabled(tmp_path, shapes, floors=[None, 3, 2, 2, 2])

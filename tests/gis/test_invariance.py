@@ -68,4 +68,5 @@ def test_the_sample_is_what_its_script_draws_and_needs_no_mending(tmp_path):
     for suffix in ("shp", "geojson"):
         shipped = read(SAMPLE / f"buildings.{suffix}", streets=SAMPLE / f"streets.{suffix}")
         pd.testing.assert_frame_equal(shipped.buildings[AREAS], drawn.buildings[AREAS], rtol=0.005)
+        assert shipped.name == "sample"
         assert (len(shipped.buildings), shipped.buildings["heated"].sum(), notes(shipped)) == (25, 23, "")

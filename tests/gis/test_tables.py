@@ -33,6 +33,15 @@ def test_a_saved_table_equals_the_clean_one(tmp_path, text, encoding):
     assert numbers(table["höhe"], "t").tolist() == [12.5, 7.25]
 
 
+def test_a_header_may_leave_a_column_unnamed(tmp_path):
+    (tmp_path / "t.csv").write_text(",id,floors\n0,a,2\n1,b,3\n")
+    assert read_table(tmp_path / "t.csv").to_dict("list") == {
+        "column_1": ["0", "1"],
+        "id": ["a", "b"],
+        "floors": ["2", "3"],
+    }
+
+
 def test_a_workbook_gives_its_first_table_as_text(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Read me"])
