@@ -18,6 +18,7 @@ def table(name: str) -> pd.DataFrame:
     return pd.read_csv(FOLDER / f"{name}.csv", index_col=0, encoding="utf-8")
 
 
+@cache
 def profile(name: str) -> Array:
     """A built-in daily shape in arbitrary units: a row of 24 hours for weekdays, and one for weekends."""
     return table("profiles").loc[name].set_index("day").loc[["weekday", "weekend"], "h00":"h23"].to_numpy(float)

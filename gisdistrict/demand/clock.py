@@ -4,13 +4,14 @@ import re
 import warnings
 from collections.abc import Collection
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, Note
-from ..tables import numbers
+from ..tables import numbers, read_table
 from .records import Array
 
 DAYS = 365
@@ -26,6 +27,8 @@ MOST_MISSING_H = HOURS // 20
 MOST_REPEATED_H = 48
 
 STAMP_NAMES = ("time", "datetime", "timestamp", "date", "zeit", "zeitstempel", "datum", "uhrzeit", "tijd", "horodatage")
+DATE = r"\d{1,4}[-./]\d\d?[-./]\d|(?:19|20)\d{6}|.*(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec).*\d\d"
+SPREADSHEET_DAY = r"[3-6]\d{4}(?:[.,]\d+)?$"
 MONTH_NAMES = ("month", "mm", "mo", "monat", "mois", "maand")
 DAY_NAMES = ("day", "dd", "dy", "tag", "jour", "dag")
 HOUR_NAMES = ("hour", "hh", "hr", "stunde", "heure", "uur")
@@ -70,6 +73,13 @@ class Clock:
         return self.start_h + utc_offset_h * self.utc
 
 
+def read_hours(path: Path) -> pd.DataFrame:
+    """A table of hourly rows, without a row of units under its header."""
+    table = read_table(path)
+    units = len(table) > 1 and not table.iloc[0].str.match(r"[-+.,]?\d").any()
+    return table.iloc[int(units) :]
+
+
 def read_clock(table: pd.DataFrame, name: str) -> Clock:
     """From time stamps, else from columns of month, day and hour, else from the order of a whole year's rows."""
     parts = [find_column(table, names) for names in (MONTH_NAMES, DAY_NAMES, HOUR_NAMES)]
@@ -77,7 +87,12 @@ def read_clock(table: pd.DataFrame, name: str) -> Clock:
         month, day, hour = (numbers(table[part], f"{name}, column {part}") for part in parts)
         return Clock(hour_of_year(month, day, hour - (hour.min() == 1), name))
 
-    dated = [column for column in table.columns if _mostly(table[column], r"\d{1,4}[-./]\w{1,3}[-./]\d{1,4}|\d{8}")]
+    dated = [column for column in table.columns if _mostly(table[column], DATE)]
+    named = find_column(table, STAMP_NAMES)
+    if named and _mostly(table[named], SPREADSHEET_DAY):
+        days = numbers(table[named], f"{name}, column {named}")
+        table = table.assign(**{named: pd.to_datetime(days, unit="D", origin="1899-12-30").dt.round("min").astype(str)})
+        dated.append(named)
     column = find_column(table[dated], STAMP_NAMES) or next(iter(dated), None)
     if column is not None:
         text = table[column]
@@ -147,10 +162,11 @@ def _filled(year: Array, where: str) -> tuple[Array, list[Note]]:
 
 
 def _mostly(text: pd.Series, pattern: str) -> bool:
-    return bool(text.str.match(pattern).mean() > 0.5)
+    return bool(text.iloc[::37].str.match(pattern).mean() > 0.5)
 
 
 def _from_stamps(text: pd.Series, utc: bool, name: str) -> Clock:
+    text = text.str.replace(r"^(\d{8})(\d\d)$", r"\1 \2:00", regex=True)
     text = text.str.replace(r"^(\d{8}):", r"\1 ", regex=True).str.replace(r"\s+-\s+\d.*", "", regex=True)
     zoned = _mostly(text, r".*\d:\d\d.*(?:Z|UTC|GMT|[+-]\d\d:?\d\d|[+-]\d\d)$")
     midnight = text.str.contains(r"[ T]24:00")
@@ -166,9 +182,9 @@ def _from_stamps(text: pd.Series, utc: bool, name: str) -> Clock:
     stamps += pd.to_timedelta(midnight.astype(int), unit="D")
     if not (utc or zoned):
         stamps = _without_summer_time(stamps)
-    first, step = stamps.iloc[0], stamps.diff().median()
-    if first.dayofyear == 1 and first - first.normalize() == step and not (utc or zoned):
-        stamps -= step  # a year that starts at 01:00 is stamped at the end of each hour
+    first, last, step = stamps.iloc[0], stamps.iloc[-1], stamps.diff().median()
+    if first.dayofyear == 1 and first - first.normalize() == step and last == last.normalize() and not (utc or zoned):
+        stamps -= step  # a year that runs from 01:00 to midnight is stamped at the end of each hour
     parts = stamps.dt
     start_h = hour_of_year(parts.month, parts.day, parts.hour + parts.minute / 60, name)
     return Clock(start_h, utc or zoned, parts.dayofweek.to_numpy(float))

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..catalogue import Carrier, Catalogue, nearest
 from ..errors import InputError, Note
-from ..tables import numbers, read_table
-from .clock import Clock, bare, find_column, hourly, later, read_clock
+from ..tables import numbers
+from .clock import Clock, bare, find_column, hourly, later, read_clock, read_hours
 from .records import Array
 from .typical_days import TypicalDays
 
@@ -32,7 +32,7 @@ def hourly_figures(
 
 def _read(carrier: Carrier, path: Path, utc_offset_h: float, notes: list[Note]) -> dict[str, Array]:
     try:
-        table = read_table(path)
+        table = read_hours(path)
     except InputError as error:
         raise InputError(f"carriers.{carrier.name}.hourly_csv: {error}") from error
     found = {name: column for name in COLUMNS if (column := find_column(table, [bare(name)]))}

@@ -33,9 +33,16 @@ def test_utc_stamps_become_local_hours(tmp_path):
     assert demand.hourly["electricity"]["import_price"][:24] == pytest.approx(DAY_AND_NIGHT[:24])
 
 
-@pytest.mark.parametrize("zone", [None, "Etc/GMT-1"])
-def test_a_weekend_rate_lands_on_the_planned_weekends(tmp_path, zone):
-    columns = {"time": TIME.tz_localize(zone), "import_price": np.where(TIME.dayofweek >= 5, 0.2, 0.4)}
+def test_a_missing_first_hour_does_not_move_the_others(tmp_path):
+    demand = priced(tmp_path, {"time": TIME[1:], "import_price": DAY_AND_NIGHT[1:]})
+    assert demand.hourly["electricity"]["import_price"][:24] == pytest.approx(DAY_AND_NIGHT[:24])
+
+
+@pytest.mark.parametrize(
+    "stamps", [TIME, TIME.tz_localize("Etc/GMT-1"), TIME.strftime("%b %d, %Y %H:%M"), 44927 + np.arange(8760) / 24]
+)
+def test_a_weekend_rate_lands_on_the_planned_weekends(tmp_path, stamps):
+    columns = {"time": stamps, "import_price": np.where(TIME.dayofweek >= 5, 0.2, 0.4)}
     demand = priced(tmp_path, columns, time={"typical_days": 365})
     daily = by_day(demand.hourly["electricity"]["import_price"]).mean(axis=1)
     assert daily[:-3] == pytest.approx(np.where(demand.timeline.weekend, 0.2, 0.4)[:-3])

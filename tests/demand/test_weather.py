@@ -33,6 +33,8 @@ SAME_YEAR = {
     "date and time apart": lambda: VALUES.assign(Datum=TIME.dt.strftime("%d.%m.%Y"), Zeit=TIME.dt.strftime("%H:%M")),
     "date and hour apart": lambda: VALUES.assign(date=TIME.dt.date, hour=TIME.dt.hour + 1),
     "month, day and hour": lambda: VALUES.assign(Month=TIME.dt.month, Day=TIME.dt.day, Hour=TIME.dt.hour + 1),
+    "digits only": lambda: YEAR.assign(time=TIME.dt.strftime("%Y%m%d%H")),
+    "a row of units": lambda: pd.concat([pd.DataFrame([["", "°C", "W/m2"]], columns=YEAR.columns), YEAR.astype(str)]),
     "shuffled": lambda: YEAR.sample(frac=1, random_state=1),
     "from July to June": lambda: pd.concat([rows(2022)[4344:], YEAR[:4344]]),
     "spreadsheet": lambda: (

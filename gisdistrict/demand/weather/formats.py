@@ -11,8 +11,8 @@ import pandas as pd
 from pyproj import Transformer
 
 from ...errors import InputError
-from ...tables import check_file, numbers, read_table, read_text
-from ..clock import Clock, find_column, hour_of_year, read_clock
+from ...tables import check_file, numbers, read_text
+from ..clock import Clock, find_column, hour_of_year, read_clock, read_hours
 from ..records import Array
 
 TEMPERATURE_NAMES = (
@@ -49,7 +49,7 @@ class Readings:
 def read_weather_file(path: str | Path) -> Readings:
     """The format is told from the content, whatever the file is called."""
     file = check_file(path)
-    text = read_text(file).lstrip()
+    text = read_text(file).replace("\u00a0", " ").lstrip()
     if text.startswith("PK\x03\x04") and file.suffix.lower() == ".zip":
         raise InputError(f"{file.name} is an archive. Unpack it, and give the weather file inside.")
     if re.match(r'"?LOCATION.*\s+"?DESIGN CONDITIONS', text, re.IGNORECASE) or file.suffix.lower() == ".epw":
@@ -61,7 +61,7 @@ def read_weather_file(path: str | Path) -> Readings:
     elif re.search(r"Latitude \(decimal degrees\)", text[:500], re.IGNORECASE):
         kind, reader = "PVGIS TMY", _pvgis_csv
     else:
-        return _plain(read_table(file), file.name)
+        return _plain(read_hours(file), file.name)
     try:
         return reader(text, file.name)
     except (ValueError, LookupError, TypeError, OverflowError) as error:
