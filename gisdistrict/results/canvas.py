@@ -56,7 +56,7 @@ def say(axes: Axes, message: str, ink: Ink) -> None:
 
 def legend(figure: Figure, entries: Sequence[tuple[Artist, str]], ink: Ink, beside: bool = False) -> None:
     """A legend beside the axes, or under them in as many columns as fit."""
-    labels = [plain(label, 26, 2) for _, label in entries]
+    labels = [plain(label, 20 if figure.get_figwidth() < 4 else 30, 2) for _, label in entries]
     longest = max(len(line) for label in labels for line in label.split("\n"))
     columns = 1 if beside else max(int(figure.get_figwidth() / (longest * CHARACTER_IN + 0.35)), 1)
     figure.legend(

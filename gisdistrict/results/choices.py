@@ -44,7 +44,5 @@ def robustness(sweep: Sweep) -> pd.DataFrame:
 
 
 def assumed_figures(buildings: pd.DataFrame) -> pd.Series:
-    """How many of a building's use, age and size rest on an assumption. An area from assumed floors is assumed."""
-    area = buildings["floor_area_source"]
-    size = area.eq("assumed") | (area.ne("given") & buildings["floors_source"].eq("assumed"))
-    return buildings[["use_source", "year_source"]].eq("assumed").sum(axis=1) + size
+    """How many of a building's use, age and size rest on an assumption."""
+    return buildings[["use_source", "year_source", "floor_area_source"]].eq("assumed").sum(axis=1)

@@ -17,7 +17,7 @@ from .plan import Front, Plan, Summary, Sweep, Totals
 class Saving:
     """A plan against a baseline. `totex` and `gwp_kg` are saved each year, and `investment` is the extra one.
 
-    `cost_per_tonne` is negative where the plan is cheaper too, and None where it avoids nothing.
+    `cost_per_tonne` is negative where the plan is cheaper too, and None where it avoids next to nothing.
     """
 
     totex: float
@@ -26,10 +26,10 @@ class Saving:
     cost_per_tonne: float | None
 
     @classmethod
-    def of(cls, plan: Totals, baseline: Totals) -> "Saving":
-        """What `plan` saves."""
+    def of(cls, plan: Totals, baseline: Totals, least_share: float = 0.01) -> "Saving":
+        """What `plan` saves. Below `least_share` of the emissions avoided, a cost per tonne would be noise."""
         totex, gwp_kg = baseline.totex - plan.totex, baseline.gwp_kg - plan.gwp_kg
-        avoids = gwp_kg > 1e-6 * max(abs(baseline.gwp_kg), 1.0)
+        avoids = gwp_kg > least_share * max(abs(baseline.gwp_kg), 1.0)
         return cls(totex, gwp_kg, plan.investment - baseline.investment, -1000 * totex / gwp_kg if avoids else None)
 
 
@@ -95,7 +95,7 @@ def compare(plans: Sequence[Plan], names: Sequence[str] | None = None) -> Compar
 def front_table(front: Front) -> pd.DataFrame:
     """A row per point, with the cost per tonne avoided: of the last tonne, and of the step from the point before."""
     summaries = [plan.summary for plan in front.plans]
-    steps = [None, *(Saving.of(later, earlier).cost_per_tonne for earlier, later in pairwise(summaries))]
+    steps = [None, *(Saving.of(later, earlier, 1e-6).cost_per_tonne for earlier, later in pairwise(summaries))]
     table = pd.DataFrame([totals(plan) for plan in front.plans]).drop(columns="buildings")
     table.insert(0, "point", range(1, len(table) + 1))
     table.insert(7, "marginal_cost_per_tonne", np.array([_marginal_cost_per_tonne(s) for s in summaries], float))
@@ -150,6 +150,8 @@ def _caveats(plans: Sequence[Plan]) -> Iterator[str]:
         yield f"The plans are in different currencies ({', '.join(currencies)}), which are not converted."
     if len({frozenset(plan.buildings["id"]) for plan in plans}) > 1:
         yield "The plans do not cover the same buildings."
+    if len({plan.scenario.mobility.enabled for plan in plans}) > 1:
+        yield "Only some of the plans count the residents' travel."
     if len({summary.weather for summary in summaries}) > 1:
         yield "The plans use different weather."
     if len({summary.objective for summary in summaries}) == 1 and len(currencies) == 1:

@@ -14,8 +14,6 @@ CARRIERS = (
     "data",
 )  # fmt: skip
 MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
-# What buildings take from the district and what it hands them cancel in a sum over all sites.
-INTERNAL = ("grid", "buildings")
 TINY_KW = 1e-6
 
 
@@ -31,8 +29,9 @@ def carriers(plan: Plan, building: str | None = None) -> list[str]:
 def balance(plan: Plan, carrier: str, site: str | None = None) -> pd.DataFrame:
     """A carrier's flows in kW, a row per item and a column per step: of one site, or of all together."""
     index = plan.series.index
-    where = ~index.isin(INTERNAL, "item") if site is None else index.isin([site], "site")
-    rows = plan.series[where & index.isin([carrier], "quantity")].groupby(level="item", sort=False).sum()
+    items = _district_items(plan) if site is None else index.get_level_values("item").where(index.isin([site], "site"))
+    chosen = index.isin([carrier], "quantity") & items.notna()
+    rows = plan.series[chosen].groupby(items[chosen], sort=False).sum()
     return rows[rows.abs().max(axis=1) > TINY_KW]
 
 
@@ -83,6 +82,8 @@ class Link:
 
 AMBIENT, PLANT, LOSSES = Node(0, "Ambient heat"), Node(1, "Plant"), Node(3, "Losses")
 SOLD = Node(3, "Sold")
+_HEATERS = {"heat_pump": "Heat pumps", "converter": "Boilers, heaters", "exchanger": "Substations"}
+_IMPORTS = {"electricity": "Power grid"}
 
 
 def energy_links(plan: Plan) -> list[Link]:
@@ -91,8 +92,8 @@ def energy_links(plan: Plan) -> list[Link]:
     What is sold comes from the district's own production. Each other user of a carrier draws on all its suppliers
     in proportion. Cooling shows as the energy that it takes, and a store as its loss.
     """
-    year = yearly_kwh(plan)
-    year = year[year["quantity"].isin(set(CARRIERS) - {"co2", "data", "cooling"}) & ~year["item"].isin(INTERNAL)]
+    year = yearly_kwh(plan).assign(item=_district_items(plan))
+    year = year[year["quantity"].isin(set(CARRIERS) - {"co2", "data", "cooling"})]
     net_kwh = (year["inflow"] - year["outflow"]).groupby([year["quantity"], year["item"]]).sum()
     links = []
     for carrier, items in net_kwh.groupby(level=0):
@@ -111,24 +112,36 @@ def energy_links(plan: Plan) -> list[Link]:
     return [link for link in links if link.kwh > 1e-3]
 
 
+def _district_items(plan: Plan) -> pd.Index:
+    """Each series' item in a balance of the whole district. Missing where a flow only passes between sites.
+
+    Oil and wood reach the buildings without passing through the district's balances, and are bought there.
+    """
+    items, quantities = (plan.series.index.get_level_values(level) for level in ("item", "quantity"))
+    shared = quantities.isin([*quantities[items == "buildings"], "heat"])
+    return items.where(items != "grid", "import").where(~(shared & items.isin(["grid", "buildings"])))
+
+
 def _node(plan: Plan, item: str, carrier: str, supplies: bool) -> Node:
     catalogue = plan.catalogue
     label, unit = item_label(catalogue, item), catalogue.units.get(item)
     if unit is None:
         if supplies:
             bought = item == "import" or item in catalogue.carriers
-            return Node(0, f"{item_label(catalogue, carrier)} bought" if item == "import" else label, bought)
+            return Node(0, _IMPORTS.get(carrier, item_label(catalogue, carrier)) if item == "import" else label, bought)
         if item in catalogue.modes:
             return Node(3, "Travel")
         own = "Appliances" if carrier == "electricity" else item_label(catalogue, carrier)
-        return {"demand": Node(3, own), "room": Node(3, own), "export": SOLD, "pipes": LOSSES}.get(item, Node(3, label))
-    if unit.output == "cooling":
+        return {"demand": Node(3, own), "export": SOLD, "pipes": LOSSES}.get(item, Node(3, label))
+    if unit.output == "cooling" or (supplies and carrier == "heat" and unit.scale == "building"):
         return Node(0, "Heat from cooling") if supplies else Node(3, "Cooling")
     if unit.kind in ("solar", "source"):
         return Node(0, label) if supplies else LOSSES
     if unit.scale == "district":
         return PLANT
-    return LOSSES if unit.kind == "store" and not supplies else Node(2, label)
+    if unit.kind == "store" and not supplies:
+        return LOSSES
+    return Node(2, _HEATERS.get(unit.kind, label) if unit.output == "heat" else label)
 
 
 def _share_out(carrier: str, net_kwh: dict[Node, float]) -> list[Link]:

@@ -84,7 +84,7 @@ def unit_sizes(plan: Plan, site: str = DISTRICT) -> list[Row]:
     rows = []
     for name, size, kept in plan.units.loc[plan.units["site"] == site, ["unit", "size", "kept"]].to_numpy():
         standing = "" if not kept > 0 else ", kept" if kept >= size * (1 - 1e-6) else f", {amount(kept)} of it kept"
-        rows.append((item_label(plan.catalogue, name), f"{amount(size)} {size_unit(plan, name)}{standing}"))
+        rows.append((item_label(plan.catalogue, name), sized(plan, name, size) + standing))
     return rows
 
 
@@ -106,6 +106,8 @@ def building_headlines(plan: Plan, building: str) -> list[Row]:
         ("Total cost", f"{amount(row['totex'])} {money} a year (today {amount(row['totex_today'])})"),
         ("Emissions", f"{amount(row['gwp_kg'] / 1000)} t a year (today {amount(row['gwp_today_kg'] / 1000)})"),
     ]
+    if row["connected"]:
+        rows.append(("Not in these figures", "The network's plant and shared pipes"))
     unit = f"{objective_unit(plan.summary)} a year"
     if pd.notna(extra := row["runner_up_extra"]):
         rows.append(("Runner-up", f"{row['runner_up']}: {change(-extra, 0, unit)}"))
@@ -113,6 +115,11 @@ def building_headlines(plan: Plan, building: str) -> list[Row]:
         if pd.notna(gain):
             rows.append((label, f"{'gains' if gain > 0 else 'loses'} {amount(abs(gain))} {unit}"))
     return rows
+
+
+def sized(plan: Plan, name: str, size: float) -> str:
+    """A size with its unit. A fleet is told in whole vehicles."""
+    return f"{amount(size if name in plan.catalogue.units else round(size))} {size_unit(plan, name)}"
 
 
 def size_unit(plan: Plan, name: str) -> str:

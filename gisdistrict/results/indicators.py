@@ -57,12 +57,12 @@ INDICATORS = {
     ),
     "grid_usage_export": Indicator("Grid usage, giving", "share", "The same for the peak given."),
     "seasonal_cop": Indicator(
-        "Seasonal COP", "", "The year's heat from heat pumps over their electricity, the plant's included."
+        "Seasonal COP", "", "Heat from heat pumps over their electricity. Heat that passes two of them counts once."
     ),
-    "network_heat_kwh": Indicator("Heat taken from the network", "kWh a year", "By buildings, without pipe losses."),
+    "network_heat_kwh": Indicator("Network heat", "kWh a year", "Taken or given by buildings, without pipe losses."),
     "linear_heat_density_kwh_per_m": Indicator(
         "Linear heat density", "kWh/m a year",
-        "Heat taken from the network over the length of all its trenches, or of the building's own pipe.",
+        "Network heat over the length of all trenches, or of the building's own pipe.",
     ),
 }  # fmt: skip
 
@@ -91,7 +91,9 @@ def indicator_table(plan: Plan) -> pd.DataFrame:
     taken, given = energy("inflow", ["grid"]), energy("outflow", ["grid"])
     taken[DISTRICT], given[DISTRICT] = energy("inflow", ["import"])[DISTRICT], energy("outflow", ["export"])[DISTRICT]
     kept, pv_kwh = (made - given).clip(lower=0), energy("inflow", panels)
-    network_kwh = energy("inflow", ["grid"], ("heat",))
+    network_kwh = energy("inflow", ["grid"], ("heat",)) + energy("outflow", ["grid"], ("heat",))
+    pumped_kwh = energy("inflow", heat_pumps, HEAT)
+    pumped_kwh[DISTRICT] -= min(energy(side, heat_pumps, ("heat",))[DISTRICT] for side in ("inflow", "outflow"))
 
     is_line = ((year["item"] == "grid") & (year["quantity"] == "electricity")).to_numpy()
     line_kw, line_site = plan.series.to_numpy(float)[is_line], year["site"][is_line]
@@ -120,7 +122,7 @@ def indicator_table(plan: Plan) -> pd.DataFrame:
         "pv_curtailment": (1 - _ratio(pv_kwh, energy("inflow", panels, ("available_kw",)))).clip(lower=0),
         "grid_usage_import": _ratio(peak_in, capacity_kw),
         "grid_usage_export": _ratio(peak_out, capacity_kw),
-        "seasonal_cop": _ratio(energy("inflow", heat_pumps, HEAT), energy("outflow", heat_pumps)),
+        "seasonal_cop": _ratio(pumped_kwh, energy("outflow", heat_pumps)),
         "network_heat_kwh": network_kwh,
         "linear_heat_density_kwh_per_m": _ratio(network_kwh, total(plan.pipes["length_m"], plan.pipes["building"])),
     }

@@ -26,7 +26,7 @@ from .safe_writing import write_file
 from .themes import Theme, heating_theme
 from .wording import amount
 
-SITES = {"plant": ("Heat plant", "*", 14), "transformer": ("Transformer", "D", 5)}
+SITES = {"plant": ("Plant", "*", 14), "transformer": ("Transformer", "D", 5)}
 
 Entries = list[tuple[Artist, str]]
 

@@ -17,7 +17,7 @@ COOL = ("#e2f2a8", "#8fd3ae", "#3aabbd", "#2873b5", "#3b3f9a")
 ITEMS = {
     "gas_boiler": ORANGE, "oil_boiler": WINE, "wood_boiler": GREEN, "electric_heater": INDIGO,
     "air_heat_pump": SKY, "ground_heat_pump": BLUE, "network_exchanger": VERMILION, "network_heat_pump": PINK,
-    "pv": YELLOW, "solar_thermal": YELLOW, "demand": GREY, "room": GREY, "grid": OLIVE, "import": OLIVE, "export": MINT,
+    "pv": YELLOW, "solar_thermal": YELLOW, "demand": GREY, "grid": OLIVE, "import": OLIVE, "export": MINT,
 }  # fmt: skip
 CARRIERS = {
     "electricity": BLUE, "gas": ORANGE, "oil": WINE, "wood": GREEN, "hydrogen": INDIGO, "petrol": OLIVE,
@@ -58,4 +58,4 @@ def item_colours(names: Iterable[str]) -> dict[str, str]:
 
 def pipe_width_pt(dn: float) -> float:
     """The width of the line that shows a pipe of this nominal size."""
-    return float(min(0.6 * (dn / 20) ** 0.85, 7.0))
+    return float(min(0.75 * (dn / 20) ** 0.85, 7.0))

@@ -32,7 +32,7 @@ def plan_styles(plan: Plan) -> pd.DataFrame:
         for dn in np.unique(plan.pipes["dn"])
     ]
     lines = [("1", "Reinforced", _line(palette.VERMILION, 1.5)), ("0", "As it is", _line(palette.GREY, 0.4))]
-    sites = [("plant", "Heat plant", _marker("star", 5)), ("transformer", "Transformer", _marker("diamond", 3))]
+    sites = [("plant", "Plant", _marker("star", 5)), ("transformer", "Transformer", _marker("diamond", 3))]
     streets = [("1", "Street", _line(palette.LIGHT.street, 3))]
     return styles_table(
         [

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..model.today import BOUGHT_HEAT
 from ..scenario import Rule
 from .breakdown import GROUPS, RUNNING, account_label
 from .choices import CLOSE_CALL, SOURCES, margin, pv_kwp
 from .comparison import flat_settings
-from .headlines import size_unit
+from .headlines import size_unit, sized
 from .indicators import INDICATORS, district_indicators
 from .plan import DISTRICT, Plan
 from .wording import BASELINES, PACKAGES, amount, item_label, objective_unit, percent
@@ -67,12 +68,12 @@ def investments(plan: Plan) -> Table:
         label, size = ": ".join(filter(None, [GROUPS.get(category), name and account_label(plan, name)])), ""
         if category in ("unit", "vehicle") and name in units.index:
             kept = f" ({amount(units['kept'][name])} kept)" if units["kept"][name] > 0 else ""
-            size = f"{amount(units['size'][name])} {size_unit(plan, name)}{kept}"
+            size = sized(plan, name, units["size"][name]) + kept
         elif category == "pipe":
             size = f"{amount(plan.summary.heat_network.length_m)} m"
         places = part["site"][part["site"] != DISTRICT].nunique()
         sums = [amount(part[column].sum()) for column in ("investment", "capex")]
-        rows.append([label, f"{places:,}" if places else "shared", size, *sums])
+        rows.append([label, f"{places:,}" if places else "" if category == "vehicle" else "shared", size, *sums])
     rows.append(["Total", "", "", amount(plan.summary.investment), amount(plan.summary.capex)])
     return Table(["", "Buildings", "Size", f"At once, {money}", f"Annualised, {money}"], rows, range(1, 5), total=True)
 
@@ -82,6 +83,13 @@ def pipes(plan: Plan) -> Table:
     rows = [[f"DN {dn}", *map(amount, row)] for dn, row in zip(sums.index, sums.to_numpy(), strict=True)]
     rows.append(["Total", *map(amount, sums.sum())])
     return Table(["Pipe", "Trench, m", "Heat loss, kW", f"Investment, {plan.summary.currency}"], rows, (1, 2, 3), True)
+
+
+def plant(plan: Plan) -> str:
+    """The district's own equipment in one line."""
+    units = plan.units[(plan.units["site"] == DISTRICT) & plan.units["unit"].isin(list(plan.catalogue.units))]
+    sizes = zip(units["unit"], units["size"], strict=True)
+    return "; ".join(f"{item_label(plan.catalogue, name)}, {sized(plan, name, size)}" for name, size in sizes)
 
 
 def indicators(plan: Plan) -> Table:
@@ -114,7 +122,8 @@ def data_quality(plan: Plan) -> Table:
 def tariffs(plan: Plan) -> Table:
     """The carriers in use, today or in the plan, with their figures as the plan used them."""
     catalogue, weight_h = plan.catalogue, plan.steps["weight_h"].to_numpy(float)
-    fuels_today = {catalogue.units[name].input for name in set(plan.buildings["heating_today"]) & set(catalogue.units)}
+    today = [catalogue.units[name] for name in set(plan.buildings["heating_today"]) & set(catalogue.units)]
+    fuels_today = {BOUGHT_HEAT if unit.kind == "exchanger" else unit.input for unit in today}
     used = {"electricity", *plan.accounts["item"][plan.accounts["category"] == "energy"], *fuels_today}
     rows = []
     for name, carrier in catalogue.carriers.items():
@@ -134,11 +143,15 @@ def tariffs(plan: Plan) -> Table:
 def equipment(plan: Plan) -> Table:
     money, chosen = plan.summary.currency, set(plan.units["unit"])
     rows = [
-        [unit.label or name, amount(unit.fixed_cost, 6),
+        [account_label(plan, name), amount(unit.fixed_cost, 6),
          f"{amount(unit.size_cost + unit.borehole_cost, 6)} per {size_unit(plan, name).removesuffix('s')}",
          amount(unit.lifetime_years), unit.source]
         for name, unit in plan.catalogue.units.items() if name in chosen
     ]  # fmt: skip
+    if plan.summary.heat_network.connected:
+        network = plan.catalogue.networks[plan.summary.heat_network.kind]
+        per_m = plan.summary.heat_network.investment / max(plan.summary.heat_network.length_m, 1e-9)
+        rows.append([GROUPS["pipe"], "", f"{amount(per_m)} per m", amount(network.lifetime_years), network.source])
     return Table(["Equipment", f"Fixed, {money}", f"By size, {money}", "Life, years", "Source"], rows, (1, 2, 3))
 
 
@@ -150,7 +163,7 @@ def settings(plan: Plan) -> Table:
         section, _, name = key.rpartition(".")
         owner = getattr(plan.scenario, section, None) if section else plan.scenario
         field = getattr(type(owner), "model_fields", {}).get(name)
-        rows.append([key, _setting(key, value), field.description if field else ""])
+        rows.append([key, _setting(key, value), field.description.replace("`", "") if field else ""])
     return Table(["Setting", "Value", "Meaning"], rows)
 
 
@@ -168,7 +181,7 @@ def buildings(plan: Plan) -> Table:
     rows = [
         [row.id, amount(row.floor_area_m2), labels[row.heating], "" if row.renovation == "none" else
          PACKAGES[row.renovation], amount(row.kwp) if row.kwp > 1e-6 else "", amount(row.investment),
-         amount(row.totex_today), amount(row.totex)]
+         amount(round(row.totex_today)), amount(round(row.totex)) + (" *" if row.connected else "")]
         for row in heated.itertuples()
     ]  # fmt: skip
     head = ["Building", "Area, m²", "Heating", "Renovation", "PV, kWp", f"Investment, {money}"]

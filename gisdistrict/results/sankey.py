@@ -40,12 +40,22 @@ def energy_sankey(figure: Figure, plan: Plan, *, dark: bool = False) -> None:
     links = energy_links(plan)
     if not links:
         return canvas.say(axes, "No energy flows in this plan.", ink)
-    total_kwh = sum(link.kwh for link in links if link.source.stage == 0)
-    links = [link for link in links if link.kwh >= SMALLEST_SHARE * total_kwh]
-    columns = _columns(links)
+    through_kwh: dict[Node, float] = defaultdict(float)
+    for link in links:
+        through_kwh[link.target] += link.kwh
+        through_kwh[link.source] += link.kwh * (link.source.stage == 0)
+    # Hairlines are left out of the picture, but not out of the figures beside it.
+    least_kwh = SMALLEST_SHARE * sum(kwh for node, kwh in through_kwh.items() if node.stage == 0)
+    links = [link for link in links if min(through_kwh[link.source], through_kwh[link.target]) >= least_kwh]
     narrow = figure.get_figwidth() < 5
     size_pt = canvas.FONT_PT - narrow
-    scale = _arrange(columns, line=1.25 * size_pt / 72 / max(figure.get_figheight() - 0.4, 0.5), lines=2 + narrow)
+    texts = {
+        node: f"{canvas.plain(node.label, 12 if narrow else 18, 2)}\n{amount(kwh / 1000)}"
+        for node, kwh in through_kwh.items()
+    }
+    line = 1.15 * size_pt / 72 / max(figure.get_figheight() - 0.35, 0.5)
+    columns = _columns(links)
+    scale = _arrange(columns, {node: line * (text.count("\n") + 1.2) for node, text in texts.items()})
 
     axes.set_axis_off()
     margin_in = 0.72 if narrow else 1.2
@@ -60,7 +70,7 @@ def energy_sankey(figure: Figure, plan: Plan, *, dark: bool = False) -> None:
             x = xs[slot.column]
             axes.fill_between([x - BAR, x + BAR], slot.top, slot.top + slot.kwh * scale, color=ink.muted, lw=0.3)
             side = -1 if slot.column == 0 else int(slot.column == len(columns) - 1)
-            text = f"{canvas.plain(slot.node.label, 11 if narrow else 18, 2)}\n{amount(slot.kwh / 1000)}"
+            text = texts[slot.node]
             axes.text(
                 x + side * 2 * BAR, slot.middle, text, ha=("center", "left", "right")[side], va="center",
                 size=size_pt, color=ink.text, bbox=None if side else backing, linespacing=1.0, in_layout=False,
@@ -83,15 +93,18 @@ def _columns(links: list[Link]) -> list[list[_Slot]]:
     return columns
 
 
-def _arrange(columns: list[list[_Slot]], line: float, lines: int) -> float:
+def _arrange(columns: list[list[_Slot]], label_heights: dict[Node, float]) -> float:
     """Order each column so that few bands cross, and stack it. Returns the height of one kWh."""
-    label = min(line * lines, 0.8 / max(sum(slot.node is not None for slot in column) for column in columns))
+    crowding = max(sum(label_heights[slot.node] for slot in column if slot.node) for column in columns) / 0.85
 
     def room(slot: _Slot, scale: float) -> float:
-        return slot.kwh * scale if slot.node is None else max(slot.kwh * scale + 0.03, label)
+        if slot.node is None:
+            return slot.kwh * scale
+        return max(slot.kwh * scale + 0.03, label_heights[slot.node] / max(crowding, 1))
 
     scale = 1 / max(sum(slot.kwh for slot in column) for column in columns)
-    while max(sum(room(slot, scale) for slot in column) for column in columns) > 1 and scale > 1e-15:
+    least = scale / 20
+    while max(sum(room(slot, scale) for slot in column) for column in columns) > 1 and scale > least:
         scale *= 0.97
 
     def stack(column: list[_Slot]) -> None:

@@ -81,7 +81,7 @@ def plan_themes(plan: Plan, among: Sequence[Plan] = ()) -> dict[str, Theme]:
         "renovation": _theme("Renovation", buildings, packages),
         "pv": _theme("PV, kWp", buildings, [("No PV", c.GREY, kwp <= 1e-6), *_ranges(kwp, (10, 20, 50, 100), c.WARM)]),
         "lines": _theme("Electricity line", buildings, lines),
-        "cost": per_m2(f"Total cost, {currency} per m² and year", "totex", c.COOL),
+        "cost": per_m2(f"Cost without shared works, {currency} per m² and year", "totex", c.COOL),
         "emissions": per_m2("Emissions, kg CO₂-eq per m² and year", "gwp_kg", c.WARM),
         "firmness": _firmness(plan),
         **_stock_themes(buildings),

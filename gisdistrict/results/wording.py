@@ -23,7 +23,7 @@ SHARING = (
 )
 
 _ITEMS = {
-    "none": "Unheated", "demand": "Demand", "room": "Rooms", "grid": "Supply", "import": "Bought", "export": "Sold",
+    "none": "Unheated", "demand": "Demand", "grid": "Taken or given", "import": "Bought", "export": "Sold",
     "buildings": "Buildings", "pipes": "Pipe losses", "pumps": "Network pumps", "heat": "Network heat",
     "space_heat": "Space heat", "hot_water": "Hot water",
 }  # fmt: skip

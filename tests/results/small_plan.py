@@ -117,7 +117,7 @@ def line(*points):
 def small_plan():
     scenario = Scenario(
         time={"typical_days": 2},
-        units={"air_heat_pump": {"label": "Pump $x$ <b>x</b>", "max_size": 30.0}},
+        units={"air_heat_pump": {"label": "Pump $x$ <b>x</b>", "max_size": 30.0}, "pv": {"label": "PV $x$"}},
         rules=(Rule(name="<i>Listed</i>", ids=("007",), gas=False),),
     )
     summary = Summary(

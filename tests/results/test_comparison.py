@@ -31,7 +31,7 @@ def cleaner(plan):
 
 def test_savings_against_today(plan):
     assert savings(plan.summary) == {"today": Saving(2000, 4000, 120000, -500)}
-    assert savings(changed(plan, gwp_kg=30000.0).summary)["today"].cost_per_tonne is None
+    assert savings(changed(plan, gwp_kg=26280.0).summary)["today"].cost_per_tonne is None
 
 
 def test_compare_lists_only_what_differs(plan, cleaner):
@@ -54,6 +54,8 @@ def test_compare_warns_where_figures_do_not_compare(plan):
     other = compare([plan, changed(bare(plan), currency="EUR")])
     assert sorted(other.ids) == ["007", "=1+1", "NA"]
     assert "currencies" in other.caveats[0] and "same buildings" in other.caveats[1]
+    travelling = replace(plan, scenario=with_settings(plan.scenario, {"mobility.enabled": True}))
+    assert "travel" in compare([plan, travelling]).caveats[0]
     assert "less than their proven gaps" in compare([plan, changed(plan, totex=28050.0)]).caveats[0]
 
 

@@ -9,6 +9,7 @@ from pytest import approx
 from gisdistrict.results import flows
 from gisdistrict.results.breakdown import breakdown
 from gisdistrict.results.indicators import INDICATORS, building_indicators, district_indicators
+from gisdistrict.results.plan import DISTRICT
 from tests.results.small_plan import SUMMER_H, SUNNY_SUMMER_H, SUNNY_WINTER_H, WINTER_H, bare
 
 PV_KWH = 2 * SUNNY_WINTER_H + 6 * SUNNY_SUMMER_H
@@ -83,13 +84,32 @@ def test_the_sankey_conserves_energy(plan):
 
     gas_kwh = (HEAT_KWH + 8760) / 0.8
     assert between("Ambient heat") == approx(4 * WINTER_H)
-    assert between("Gas bought", "Plant") == approx(between("Plant")) == approx(gas_kwh)
+    assert between("Gas", "Plant") == approx(between("Plant")) == approx(gas_kwh)
     assert between(target="Losses") == approx(0.2 * gas_kwh + 8760)
     assert between(target="Space heat") == approx(16 * WINTER_H)
-    assert between("PV", "Sold") == approx(between(target="Sold")) == approx(3 * SUNNY_SUMMER_H)
+    assert between("PV $x$", "Sold") == approx(between(target="Sold")) == approx(3 * SUNNY_SUMMER_H)
 
 
 def test_the_manual_defines_every_indicator():
     manual = (Path(__file__).parents[2] / "docs" / "results.md").read_text("utf-8")
     for key, indicator in INDICATORS.items():
         assert f"| `{key}` | {indicator.label}. {indicator.definition} |" in manual
+
+
+def test_wood_is_bought_by_the_building_itself(plan):
+    keys = [("007", "grid", "wood"), ("007", "wood_boiler", "wood")]
+    burnt = pd.DataFrame([np.ones(50), -np.ones(50)], pd.MultiIndex.from_tuples(keys, names=plan.series.index.names))
+    plan = replace(plan, series=pd.concat([plan.series, burnt]))
+    assert flows.monthly_kwh(plan, "wood").sum(axis=1).to_dict() == {"import": 8760, "wood_boiler": -8760}
+    assert [link.kwh for link in flows.energy_links(plan) if link.source.label == "Wood"] == [8760]
+
+
+def test_heat_that_passes_two_heat_pumps_counts_once(plan):
+    rows = {
+        (DISTRICT, "lake_heat_pump", "electricity"): -1, (DISTRICT, "lake_heat_pump", "heat"): 9,
+        ("NA", "network_heat_pump", "heat"): -9, ("NA", "network_heat_pump", "electricity"): -3,
+        ("NA", "network_heat_pump", "space_heat"): 12,
+    }  # fmt: skip
+    keys = pd.MultiIndex.from_tuples(rows, names=plan.series.index.names)
+    plan = replace(plan, series=pd.DataFrame(np.outer(list(rows.values()), np.ones(50)), keys))
+    assert (district_indicators(plan)["seasonal_cop"], building_indicators(plan)["seasonal_cop"]["NA"]) == (3, 4)

@@ -58,7 +58,7 @@ def test_charts_fit_a_narrow_dark_dock_and_a_bare_plan(plan, name):
 @pytest.mark.parametrize("name", ["cost", "sankey", "months", "map"])
 def test_the_users_text_is_no_formula(plan, name):
     CHARTS[name](figure := Figure((8, 5)), plan, dark=False)
-    assert "Pump $x$ &lt;b&gt;x&lt;/b&gt;" in " ".join(texts(figure))
+    assert ("PV $x$" if name == "sankey" else "Pump $x$ &lt;b&gt;x&lt;/b&gt;") in " ".join(texts(figure))
 
 
 def test_charts_show_the_plans_figures(plan):
@@ -135,3 +135,13 @@ def test_the_report_stands_alone_and_keeps_text_as_text(saved):
 )
 def test_the_report_tells_a_council_what_it_must_know(saved, text):
     assert text in Page(saved / "report.html").text
+
+
+def test_the_sankey_labels_count_flows_too_thin_to_draw(plan):
+    series = plan.series.sort_index()
+    series.loc[("NA", "demand", "hot_water")] *= 0.001
+    charts.energy_sankey(figure := Figure((8, 5)), replace(plan, series=series))
+    labels = [text.get_text() for text in figure.axes[0].texts]
+    assert any(label.endswith("\n5.85") for label in labels) and not any(
+        label.startswith("Hot water") for label in labels
+    )
