@@ -52,10 +52,11 @@ class Problem:
     no lower than `floor`. `cost` is the objective and `violation` sums the hub's slacks, both on the hub's variables;
     `scale` is the objective's usual size.
 
-    `seed` is a guess at the prices of the shared rows. `probe` is a small extra load on them: it gives a row that no
-    block uses the price of supplying it. `names` identify the blocks from one run to the next. `features` places similar blocks near each other, and `merge`
-    makes the mean of some blocks. With `switches_interact`, the hub may want a block's switch in the position that
-    the block itself likes far less.
+    `seed` is a guess at the prices of the shared rows. `probe` is a variable of the hub that is fixed at 0; at 1 it
+    adds a small load, which gives a row that no block uses the price of supplying it. `names` identify the blocks from
+    one run to the next. `features` places similar blocks near each other, `sizes` is each one's usual cost, and `merge`
+    makes the mean of some. With `switches_interact`, the hub may want a block's switch in the position that the block
+    itself likes far less.
     """
 
     blocks: Sequence[Block]
@@ -67,7 +68,7 @@ class Problem:
     violation: Array
     scale: float
     seed: Array
-    probe: Array
+    probe: int
     names: Sequence[str]
     features: Array
     sizes: Array

@@ -41,11 +41,10 @@ class Batch:
     share: float
 
 
-def batches(view: View, mix: Mix, hub: Program, cost: Array, order: Indices, size: int, probed: bool) -> list[Batch]:
+def batches(view: View, mix: Mix, hub: Program, cost: Array, order: Indices, size: int) -> list[Batch]:
     """Batches of about `size` blocks. Each takes every k-th block of `order`, and so resembles the whole."""
     mix = [{design: used for design, used in designs.items() if used[0] >= LEAST_SHARE} for designs in mix]
     total, count = view.total(mix), max(1, round(len(order) / size))
-    total[: view.shared] += view.probe * probed
     found = []
     for start in range(count):
         members = sorted(order[start::count].tolist())

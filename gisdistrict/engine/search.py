@@ -9,7 +9,7 @@ import numpy as np
 from ..program import Array, Indices, Problem, Program
 from ..progress import Listener, Progress
 from .bounds import Bound, Cut, lower_bound
-from .columns import Design, Pool
+from .columns import Design, Pool, fixed
 from .grouping import similar_order
 from .highs import Clock
 from .master import Master, Selection
@@ -190,7 +190,8 @@ class Search:
         self, view: View, pool: Pool, mix: Mix, hub: Program, order: Indices, probed: bool = True
     ) -> Array | None:
         """Add the joint LPs' columns to a pool. Returns their prices, unless none could be solved."""
-        work = batches(view, mix, hub, self.cost, order, BATCH_BLOCKS, probed)
+        hub = fixed(hub, np.array([self.problem.probe]), np.array([float(probed)]))
+        work = batches(view, mix, hub, self.cost, order, BATCH_BLOCKS)
         phase = "Tuning sizes and operation"
         self.report(phase, 0, len(work))
         answers = self.workers.map(

@@ -23,7 +23,6 @@ class View:
     rows: Sequence[Indices]
     hub: Program
     shared: int
-    probe: Array
 
     def total(self, mix: Mix, blocks: Sequence[int] | None = None) -> Array:
         """What these blocks, or all, put into the linking rows."""
@@ -37,7 +36,7 @@ class View:
 def whole(problem: Problem) -> View:
     shared, own, count = problem.shared, problem.own, len(problem.blocks)
     rows = [np.append(np.arange(shared), shared + own * b + np.arange(own)).astype(np.int32) for b in range(count)]
-    return View(problem.blocks, np.ones(count), problem.sizes, rows, problem.hub, shared, problem.probe)
+    return View(problem.blocks, np.ones(count), problem.sizes, rows, problem.hub, shared)
 
 
 def sketch(problem: Problem, groups: Sequence[Indices]) -> View:
@@ -52,7 +51,6 @@ def sketch(problem: Problem, groups: Sequence[Indices]) -> View:
         rows=[np.append(np.arange(shared), [shared + g, -1][:own]).astype(np.int32) for g in range(len(groups))],
         hub=replace(problem.hub, links=sparse.vstack([links[:shared], *switches], "csc")),
         shared=shared,
-        probe=problem.probe,
     )
 
 

@@ -25,6 +25,7 @@ from .trade import add_trade
 from .units import add_units
 
 BALANCED = (*NETWORKED, "heat", "oil", "wood", "petrol", "co2", "data")
+PROBE_SHARE = 1e-3
 MEASURES = {"totex": ("capex", "opex"), "capex": ("capex",), "opex": ("opex",), "gwp_kg": ("gwp_kg",)}
 
 
@@ -48,6 +49,7 @@ class Hub:
         site = self.site()
         statement = Statement(setting.timeline.steps)
         self._add_buildings(statement)
+        self._add_probe(statement)
         add_units(statement, setting.units_at("district"), site)
         if self.routes:
             add_routes(statement, self.routes)
@@ -121,6 +123,15 @@ class Hub:
             part.term("capex", lambda b: -dot(b.paid_capex, b.peak_kw))
             part.term("gwp_kg", lambda b: -dot(b.paid_gwp, b.peak_kw))
 
+    def _add_probe(self, statement: Statement) -> None:
+        """A load that is zero in every plan. The engine turns it on to price what no building uses yet."""
+        part = statement.part("probe")
+        part.var("on", upper=0.0)
+        part.param(load=PROBE_SHARE * np.sum([today.heat_kw for today in self.today], axis=0))
+        part.term("probing", lambda b: b.on)
+        for carrier in self.setting.shared[1:]:
+            part.flow(carrier, lambda b, t: -b.load[t] * b.on)
+
     def _add_network(self, statement: Statement) -> None:
         """The pipes lose the same heat in every step. Heat flows only to connections, and those need a plant."""
         part = statement.part("network")
@@ -130,7 +141,12 @@ class Hub:
         part.flow("heat", lambda b, t: -b.loss)
         part.var("reach")
         part.param(most_kw=[building.most_network_kw for building in self.buildings])
-        part.rule("reach", lambda b: b.reach == sum(b.most_kw[i] * total(b, "connected", i) for i in b.most_kw))
+        part.rule(
+            "reach",
+            lambda b: (
+                b.reach == sum(b.most_kw[i] * (total(b, "connected", i) + total(b, "probing")) for i in b.most_kw)
+            ),
+        )
         part.hourly("taken", lambda b, t: b.model().part[0].heat[t] <= b.reach)
         part.hourly("given", lambda b, t: -b.model().part[0].heat[t] <= b.reach)
         part.var("plant")

@@ -14,7 +14,6 @@ from .grouping import features_of, mean_building
 from .setting import ACCOUNTS, SCALARS, Setting
 
 NETWORK_HEAT_OF_GAS = 0.8
-PROBE_SHARE = 1e-3
 
 
 def measure_of(objective: str) -> str:
@@ -72,9 +71,8 @@ class Model:
         floor = np.full(self.shared_rows + self.setting.own_rows * len(self.buildings), -np.inf)
         for name in SCALARS:
             floor[self.rows(name)] = -np.inf if name == "opex" and self._pays_to_burn() else 0.0
-        probe = np.zeros(self.shared_rows)
-        for carrier in self.setting.shared[1:]:
-            probe[self.rows(carrier)] = PROBE_SHARE * np.sum([today.heat_kw for today in self.hub.today], axis=0)
+        for fuel in set(self.setting.shared) - {"electricity", "heat"}:
+            floor[self.rows(fuel)] = 0.0
         return Problem(
             blocks=self.buildings,
             hub=self.compiled.program(),
@@ -85,7 +83,7 @@ class Model:
             violation=self.compiled.total("violation"),
             scale=self.hub.usual[measure],
             seed=self.tariff_prices(measure),
-            probe=probe,
+            probe=self.compiled.columns("probe", "on").start,
             names=[building.demand.id for building in self.buildings],
             features=features_of(self.buildings),
             sizes=np.array([today.totex for today in self.hub.today]),

@@ -38,9 +38,7 @@ def _obstacle(building: Building) -> str:
     need = f"{peak_kw:,.1f} kW at up to {hottest_c:.0f} °C"
     line_kw, load_kw = building.lines_kw["electricity"], float(demand.electricity_kw.max())
     if not any(heats(unit) and unit.supply_c >= hottest_c for unit in allowed):
-        return (
-            f"no unit that is enabled and allowed there can heat it. It needs {need}. Enable one (units.NAME.enabled)."
-        )
+        return f"no unit that is allowed there can heat it. It needs {need}. Enable one (units.NAME.enabled)."
     if room.cooling_kw.any() and not any(unit.output == "cooling" for unit in allowed):
         return "it overheats, and no unit may cool it. Enable units.air_conditioner, or set comfort.cooling to none."
     if not setting.reinforce and line_kw < load_kw + peak_kw:
