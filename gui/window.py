@@ -38,7 +38,7 @@ from .welcome import Welcome
 from .widgets import boxed, column
 
 Area = Qt.DockWidgetArea
-ROOMY_PX = 1600
+ROOMY_PX, SOLVING_PX = 1600, 280
 LAPTOP = QSize(1366, 768)
 
 
@@ -82,6 +82,7 @@ class MainWindow(QMainWindow):
         self.addToolBar(self.menus.toolbar)
         self.setAcceptDrops(True)
         self._closing = self._solving = self._comparing = self._left_yielded = self._planned = False
+        self._table_px = 0
         self._selection: frozenset[str] = frozenset()
         self._working_layout: QByteArray | None = None
         self._connect()
@@ -267,8 +268,11 @@ class MainWindow(QMainWindow):
             self.banner.hide()
             self.bottom.show()
             self.bottom.turn_to(self.solving)
-        elif self._solving and not solving and self.banner.isHidden():
+            self._table_px = self.bottom.height()
+            self.resizeDocks([self.bottom], [max(self._table_px, SOLVING_PX)], Qt.Orientation.Vertical)
+        elif self._solving and not solving:
             self.bottom.turn_to(self.table)
+            self.resizeDocks([self.bottom], [self._table_px], Qt.Orientation.Vertical)
         self._solving = solving
         self.menus.refresh()
 

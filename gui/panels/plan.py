@@ -42,7 +42,7 @@ class PlanPanel(Panel):
         self.indicators, self.notes = Facts(stretch=(1, 1)), NotesList()
         page = Page(
             self.name, self.outdated, self._front, row(*tiles), *self.savings.values(), self.facts, self.status,
-            self.gap, self.plant, Fold("Indicators", self.indicators), label(SHARING, "muted"), self.notes,
+            self.gap, self.plant, Fold("Indicators", boxed(column(self.indicators))), label(SHARING, "muted"), self.notes,
         )  # fmt: skip
         self.setLayout(column(page))
 

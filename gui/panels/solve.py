@@ -61,7 +61,8 @@ class SolvePanel(Panel):
             proven = known.gap is not None and math.isfinite(known.gap)
             rows.append(("Gap", f"{math.ceil(1000 * (known.gap or 0)) / 10:g}%" if proven else amount(None)))
         self.facts.show_rows(rows)
-        self._plot(f"{OBJECTIVES[scenario.objective].capitalize()}, {unit} per year")
+        title = f"{OBJECTIVES[scenario.objective].capitalize()}, {unit} per year"
+        self._plot(title if runs.job.points is None else "Cost or emissions of the point under way")
 
     def _follow(self, _: None) -> None:
         """Events can come fast, so between its start and its end a solve is shown by the clock."""

@@ -16,7 +16,7 @@ from .workspace import Change, Workspace
 
 
 class Runs:
-    """One solve at a time. `events` is the progress of the latest, and `verdict` how it ended."""
+    """One solve at a time. `events` is the progress of the latest plan or point, and `verdict` how the solve ended."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
@@ -82,6 +82,7 @@ class Runs:
         if self.solve:
             self.solve.kill()
             self.solve, self.verdict, self._ended = None, "Abandoned. No plan was kept.", time.monotonic()
+            self._workspace.told.emit(self.verdict)
             self.changed.emit(None)
 
     def _follow(self, change: Change) -> None:
@@ -92,6 +93,8 @@ class Runs:
 
     def _progress(self, job: Job, event: Progress) -> None:
         if self.solve and self.solve.job is job:
+            if self.events and event.seconds < self.events[-1].seconds:
+                self.events = []
             self.events.append(event)
             self.changed.emit(None)
 

@@ -9,7 +9,9 @@ from PyQt6.QtCore import QEvent
 from PyQt6.QtWidgets import QApplication, QDialog
 
 from gisdistrict.gis import Inputs
+from gisdistrict.scenario import Scenario
 from gisdistrict_gui.preferences import Preferences
+from gisdistrict_gui.state.survey import take_survey
 from gisdistrict_gui.window import MainWindow
 from tests.gui import street
 from tests.gui.planner import Planner
@@ -55,10 +57,17 @@ def inputs(tmp_path):
     return Inputs(buildings=footprints, streets=road)
 
 
+@pytest.fixture(scope="session")
+def street_survey(tmp_path_factory):
+    footprints, road = street.write(tmp_path_factory.mktemp("street"))
+    *_, survey = take_survey(Inputs(buildings=footprints, streets=road), Scenario(), None, lambda _: None)
+    return survey
+
+
 @pytest.fixture
-def at_street(planner, inputs):
+def at_street(planner, street_survey):
     """With the street open and nothing solved."""
-    planner.workspace.start(inputs)
+    planner.workspace.start(street_survey.inputs, street_survey)
     planner.settle()
     return planner
 

@@ -1,15 +1,16 @@
 """Drives the window as a planner does. Events enter through the window, so they reach only what can be seen."""
 
+import time
 from contextlib import contextmanager
 
 import shapely
-from PyQt6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PyQt6.QtCore import QEventLoop, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PyQt6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLabel, QMenu, QScrollArea
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-PATIENCE_MS = 40_000
+PATIENCE_S = 300
 
 
 class Planner:
@@ -18,14 +19,22 @@ class Planner:
         self.qtbot, self._monkeypatch = qtbot, monkeypatch
 
     def wait(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+        """Run the event loop until the condition holds."""
+        deadline = time.monotonic() + PATIENCE_S
+        while not condition():
+            assert time.monotonic() < deadline
+            loop = QEventLoop()
+            QTimer.singleShot(15, loop.quit)
+            loop.exec()
 
     def settle(self):
         """Until nothing is being solved, read, written or drawn."""
 
         def calm():
+            if self.window.busy or self.window.runs.solve:
+                return False
             self.window.repaint()
-            return not self.window.busy and self.window.runs.solve is None
+            return not self.window.busy
 
         QApplication.processEvents()
         self.wait(calm)

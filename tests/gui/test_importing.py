@@ -6,7 +6,9 @@ import shapely
 from PyQt6.QtWidgets import QApplication
 from shapely import box
 
+from gisdistrict.errors import InputError
 from gisdistrict.gis import Inputs
+from gisdistrict_gui import commands
 from gisdistrict_gui.forms.importing import ImportDialog
 from gisdistrict_gui.state import survey
 from tests.gui import street
@@ -119,3 +121,19 @@ def test_a_large_file_shows_its_shapes_before_it_is_read_in_full(planner, inputs
     planner.settle()
     assert [seen[0].theme.title, seen[-1].theme.title] == ["Footprints", "Use"]
     assert shapely.area(seen[0].scene.footprints) == pytest.approx([300, 100, 600, 20], rel=0.005)
+
+
+def test_weather_is_downloaded_only_after_a_yes(at_street, tmp_path, monkeypatch):
+    asked = []
+
+    def download(latitude, longitude, path):
+        asked.append((latitude, longitude))
+        raise InputError("PVGIS does not answer.")
+
+    monkeypatch.setattr(commands, "download_pvgis", download)
+    at_street.will_pick(tmp_path / "year.csv")
+    for answer in ("Cancel", "Download"):
+        with at_street.answering(answer):
+            at_street.menu("Download weather")
+        at_street.settle()
+    assert asked == [(50.767, 6.079)] and "does not answer" in texts(at_street.window.banner)

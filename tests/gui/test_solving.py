@@ -1,0 +1,158 @@
+"""Solving in another process, and the whole job from a file to a reopened project."""
+
+import shutil
+
+import psutil
+import pytest
+
+from gisdistrict.results import load_front
+from gisdistrict.scenario import Rule
+from gisdistrict.scenario_file import with_settings
+from tests.gui.planner import texts
+from tests.gui.street import FLATS, HOUSE, OFFICE, QUICK, SHED
+
+
+def set_up(planner, settings, ids=None):
+    draft = planner.workspace.draft
+    planner.workspace.edit("set up", draft.with_ids(ids).with_scenario(with_settings(draft.scenario, QUICK | settings)))
+
+
+def test_from_footprints_to_a_plan_that_is_saved_and_reopened(launch, inputs, tmp_path):
+    planner = launch()
+    window = planner.window
+    window.files.open_path(inputs.buildings, preview=False)
+    planner.settle()
+    planner.click_building(OFFICE)
+    planner.click(window.district.leave_out)
+    planner.click_building(HOUSE)
+    planner.type(window.attributes.editors["floor_area"].input, "150")
+    planner.turn_to(window.scenario)
+    planner.choose(window.scenario.form.editors["heat_network.kind"].input, "None")
+    for key, value in QUICK.items():
+        planner.type(window.scenario.search, key)
+        planner.type(window.scenario.form.editors[key].input, str(value), enter=False)
+    planner.click(window.menus.solve)
+    assert window.solving.isVisible() and not window.menus.solve.isEnabled()
+    planner.choose(window.maps.theme, "Age")
+    planner.settle()
+
+    plan = planner.workspace.shown.plan
+    assert plan.buildings.set_index("id")["floor_area_m2"].to_dict() == pytest.approx(
+        {FLATS: 1200, HOUSE: 150, SHED: 0}, rel=0.005
+    )
+    assert plan.scenario.solver.workers == 1 and "Proven" in window.status.currentMessage()
+    assert any(event.bound is not None for event in window.runs.events)
+    assert not list(planner.workspace.scratch.glob("checkpoint*"))
+
+    with planner.answering("Cancel"):
+        planner.press("Ctrl+Q")
+    assert window.isVisible()
+    planner.will_pick(tmp_path / "mine")
+    with planner.answering("Save"):
+        planner.press("Ctrl+Q")
+    planner.wait(lambda: not window.isVisible())
+    assert not planner.workspace.scratch.exists()
+    shutil.rmtree(tmp_path / "input")
+
+    again = launch()
+    again.click(again.window.welcome.recent[0])
+    again.settle()
+    assert again.workspace.shown.plan.summary == plan.summary and again.workspace.draft.scenario == plan.scenario
+    assert not again.window.isWindowModified() and not again.workspace.is_outdated(again.workspace.shown)
+    again.choose(again.window.maps.shown, "District as it stands")
+    assert (again.cell(HOUSE, "Floor area, m²"), again.cell(OFFICE, "In district")) == ("150", "No")
+
+
+def test_stopping_keeps_the_best_plan(at_street):
+    planner, runs = at_street, at_street.window.runs
+    set_up(planner, {"solver.gap": 0, "solver.max_iterations": 500})
+    planner.press("F5")
+    planner.wait(lambda: any(event.plan is not None for event in runs.events))
+    first = next(event.plan for event in runs.events if event.plan is not None)
+    planner.click(planner.window.solving.stop)
+    planner.settle()
+    summary = planner.workspace.shown.plan.summary
+    assert summary.solver.status == "stopped" and summary.totex <= first * (1 + 1e-6)
+    assert "stopped by hand" in texts(planner.window.plan)
+
+
+def test_a_pinned_choice_is_solved_from_the_pool_as_a_new_scenario(at_plan):
+    planner, panel = at_plan, at_plan.window.building
+    planner.choose(planner.window.maps.shown, "Own systems")
+    before = planner.workspace.shown
+    assert before.plan.buildings.set_index("id").loc[HOUSE, "heating"] != "wood_boiler"
+    planner.click_building(HOUSE)
+    planner.click(panel.pinning.head)
+    assert not panel.pin.isEnabled()
+    planner.choose(panel.pins["system"], "Wood boiler")
+    planner.click(panel.pin)
+    assert planner.window.runs.job.warm == before.folder
+    planner.settle()
+
+    after = planner.workspace.shown.plan
+    assert after.scenario.rules == (Rule(name=f"{HOUSE} pinned", ids=(HOUSE,), system="wood_boiler"),)
+    assert after.scenario.heat_network.kind == "none" and planner.cell(HOUSE, "Heating") == "Wood boiler"
+    assert after.summary.totex >= before.plan.summary.solver.lower_bound
+    assert not planner.workspace.is_outdated(before)
+
+
+def test_a_click_on_a_pareto_point_shows_its_plan(at_street, tmp_path):
+    planner, chart = at_street, at_street.window.plan.front
+    set_up(planner, {"solver.gap": 0.05, "heat_network.kind": "none", "time.typical_days": 1}, [HOUSE])
+
+    def two_points(dialog):
+        dialog.setIntValue(2)
+        planner.click_button(dialog, "OK")
+
+    with planner.answering(two_points):
+        planner.press("Ctrl+F5")
+    planner.settle()
+    cheapest, cleanest = planner.workspace.plans
+    assert planner.workspace.shown is cheapest and cleanest.plan.summary.gwp_kg < cheapest.plan.summary.gwp_kg
+    planner.click(chart, chart.points[1])
+    assert planner.workspace.shown is cleanest
+
+    planner.will_pick(tmp_path / "front")
+    planner.menu("Pareto folder")
+    planner.settle()
+    assert len(load_front(tmp_path / "front").plans) == 2
+    with planner.answering("Discard"):
+        planner.drop(tmp_path / "front")
+    planner.settle()
+    assert chart.isVisible() and [kept.name for kept in planner.workspace.plans] == ["front, point 1", "front, point 2"]
+
+
+def test_an_infeasible_request_or_a_crash_gives_a_message_and_loses_no_work(at_street):
+    planner, window = at_street, at_street.window
+    set_up(planner, {"limits.capex": 1, "heat_network.kind": "none", "time.typical_days": 1}, [HOUSE])
+    draft = planner.workspace.draft
+    planner.press("F5")
+    planner.settle()
+    assert "limits.capex" in texts(window.banner)
+
+    planner.press("F5")
+    assert not window.banner.isVisible()
+    window.runs.solve.process.kill()
+    planner.settle()
+    assert "ended unexpectedly" in texts(window.banner)
+    assert planner.workspace.draft == draft and not planner.workspace.plans and window.menus.solve.isEnabled()
+
+
+def test_closing_during_a_solve_leaves_no_process(at_street):
+    planner = at_street
+    set_up(planner, {"solver.workers": 2, "solver.gap": 0, "solver.max_iterations": 500})
+    planner.press("F5")
+    solver = psutil.Process(planner.window.runs.solve.process.pid)
+    planner.wait(lambda: solver.children(recursive=True))
+    processes = [solver, *solver.children(recursive=True)]
+    with planner.answering("End the solve", "Discard"):
+        planner.press("Ctrl+Q")
+
+    def gone(process):
+        try:
+            return process.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    planner.wait(lambda: all(map(gone, processes)))
+    assert not planner.window.isVisible()
