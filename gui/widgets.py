@@ -198,7 +198,7 @@ class Choice(QComboBox):
 
 
 class Facts(QWidget):
-    """Rows of a label and its values, under a heading. It hides while it has no rows."""
+    """Rows of a label and its values, under a heading. A row with no label heads the columns. It hides while empty."""
 
     def __init__(self, heading: str = "", stretch: Sequence[int] = (2, 3)) -> None:
         super().__init__()
@@ -221,7 +221,7 @@ class Facts(QWidget):
                     old.deleteLater()
             for line, cells in enumerate(rows):
                 for place, text in enumerate(cells):
-                    cell = label(breakable(text), "" if place else "muted")
+                    cell = label(breakable(text), ("" if cells[0] else "changed") if place else "muted")
                     cell.setAlignment(Qt.AlignmentFlag.AlignTop)
                     cell.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
                     self._grid.addWidget(cell, line, place)

@@ -28,6 +28,7 @@ from .tiles import Tiles
 from .viewport import Viewport
 
 DRAG_PX, REACH_PX, SETTLE_MS = 4, 4, 70
+USUAL_LEGEND_PX = 200
 ARROWS = {Qt.Key.Key_Left: (1, 0), Qt.Key.Key_Right: (-1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 
 
@@ -233,7 +234,10 @@ class MapCanvas(QWidget):
         whole = Viewport.fitting(box, room, self.area, least_m)
         if not (legend := self.legend()):
             return whole
-        rooms = (room.adjusted(legend.rect.right() - 10, 0, 0, 0), room.adjusted(0, 0, 0, -legend.rect.height()))
+        rooms = (
+            room.adjusted(max(legend.rect.right(), USUAL_LEGEND_PX) - 10, 0, 0, 0),
+            room.adjusted(0, 0, 0, -legend.rect.height()),
+        )
         clear = min((Viewport.fitting(box, each, self.area, least_m) for each in rooms), key=lambda view: view.m_per_px)
         return clear if clear.m_per_px < 1.5 * whole.m_per_px else whole
 

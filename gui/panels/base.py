@@ -65,3 +65,4 @@ class Dock(QDockWidget):
 
     def offer(self, panel: Panel, offered: bool) -> None:
         self.tabs.setTabVisible(self.panels.index(panel), offered)
+        self.tabs.setFixedWidth(self.tabs.sizeHint().width())

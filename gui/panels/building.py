@@ -30,14 +30,14 @@ class BuildingPanel(Panel):
         self._runs = runs
         self._subject: tuple[object, frozenset[str]] | None = None
         self.name, self.hint = label(role="title"), label(HINT, "muted")
-        self.facts, self.units = Facts(), Facts("Equipment", (3, 2))
+        self.facts, self.units = Facts(stretch=(1, 2)), Facts("Equipment", (1, 2))
         titles = {"system": "Heating system", "connect": "Heat network", "renovation": "Renovation"}
         self.pins = {key: Choice() for key in titles}
         self.pin, self._pin_hint = button("Pin and solve again", self._pin, "primary"), label(role="muted")
         lines = [row(label(titles[key]), choice) for key, choice in self.pins.items()]
         for line, choice in zip(lines, self.pins.values(), strict=True):
-            line.setStretch(0, 2)
-            line.setStretch(1, 3)
+            line.setStretch(0, 1)
+            line.setStretch(1, 2)
             choice.on_choice(lambda _: self._enable())
         self.pinning = Fold("Pin a choice", boxed(column(self._pin_hint, *lines, self.pin)))
         self.carrier, self.day = Choice(), Choice()

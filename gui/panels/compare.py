@@ -25,8 +25,8 @@ class ComparePanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.caveats, self.verdict = label(role="warning"), label(role="title")
-        self.totals, self.settings = Facts("Totals", (4, 3, 3)), Facts("Settings that differ", (4, 3, 3))
-        self.choices = Facts("Selected buildings that differ", (4, 3, 3))
+        self.totals, self.settings = Facts("Totals", (5, 3, 3)), Facts("Settings that differ", (5, 3, 3))
+        self.choices = Facts("Selected buildings that differ", (5, 3, 3))
         self.select = button("Select them", lambda: workspace.select(self._ids))
         self._ids: list[str] = []
         self.setLayout(column(Page(self.verdict, self.select, self.caveats, self.choices, self.totals, self.settings)))
@@ -48,15 +48,19 @@ class ComparePanel(Panel):
         ]
         self.totals.show_rows([head, *totals])
         settings = [
-            (str(key), *(cell_text(value)[:60] or "Not set" for value in values))
-            for key, values in comparison.settings.head(MOST_ROWS).iterrows()
+            (str(key), *map(_setting, values)) for key, values in comparison.settings.head(MOST_ROWS).iterrows()
         ]
-        self.settings.show_rows(settings)
+        self.settings.show_rows([head, *settings] if settings else [])
         selected = comparison.buildings[comparison.buildings.index.isin(self.workspace.selection, "id")]
-        self.choices.show_rows(
+        choices = [
             (f"{building}: {column_label(plan, decision)}", _decision(plan, ours), _decision(second.plan, theirs))
             for (building, decision), ours, theirs in selected.head(MOST_ROWS).itertuples()
-        )
+        ]
+        self.choices.show_rows([head, *choices] if choices else [])
+
+
+def _setting(value: Any) -> str:
+    return cell_text(value).replace("_", " ")[:60] or "Not set"
 
 
 def _decision(plan: Plan, value: Any) -> str:

@@ -38,11 +38,12 @@ class PlanPanel(Panel):
         ]
         self.status, self.gap = label(role="heading"), label(role="note")
         self.savings = {name: Facts(title) for name, title in BASELINES.items()}
-        self.facts, self.plant = Facts("What is built"), Facts("At the plant", (3, 2))
-        self.indicators, self.notes = Facts(stretch=(1, 1)), NotesList()
+        self.facts, self.plant = Facts("What is built"), Facts("At the plant")
+        self.indicators, self.notes = Facts(), NotesList()
+        more = Fold("Indicators", boxed(column(self.indicators)))
         page = Page(
             self.name, self.outdated, self._front, row(*tiles), *self.savings.values(), self.facts, self.status,
-            self.gap, self.plant, Fold("Indicators", boxed(column(self.indicators))), label(SHARING, "muted"), self.notes,
+            self.gap, self.plant, more, label(SHARING, "muted"), self.notes,
         )  # fmt: skip
         self.setLayout(column(page))
 
@@ -97,7 +98,9 @@ class ChartsPanel(Panel):
         for function, chart in self.charts.items():
             choice = self.carriers.get(function)
             parts.append(
-                column(row(label(chart.accessibleName()), choice), chart) if choice is not None else column(chart)
+                column(row(label(chart.accessibleName(), wrap=False), choice), chart)
+                if choice is not None
+                else column(chart)
             )
         for choice in self.carriers.values():
             choice.on_choice(lambda _: self._draw(*self.carriers))
