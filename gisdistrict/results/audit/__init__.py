@@ -1,0 +1,48 @@
+"""A plan checked against the model page from its own tables, with none of the planner's equations."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import InputError
+from ..folder import load_plan
+from ..manifest import folder_kind, read_manifest
+from ..plan import Plan
+from . import balances, choices, equipment, grid, money, pipes, rooms, totals, travel
+from .findings import Findings, Violation
+from .ledger import Ledger, check_shapes
+
+__all__ = ["Violation", "audit", "audit_folder"]
+
+CHECKS = (rooms, equipment, travel, grid, pipes, balances, money, choices, totals)
+
+
+def audit(plan: Plan) -> list[Violation]:
+    """Every rule that the plan breaks, each once, at its worst place. A sound plan gives an empty list."""
+    found = Findings()
+    try:
+        check_shapes(plan, found)
+        if not found.violations:
+            ledger = Ledger(plan)
+            with np.errstate(all="ignore"):
+                for part in CHECKS:
+                    part.check(ledger, found)
+            balances.check_explained(ledger, found)
+    except (LookupError, ValueError) as error:
+        found.fail("tables", f"The tables do not fit together, so the audit could not finish ({error!r})")
+    return found.violations
+
+
+def audit_folder(folder: str | Path) -> list[Violation]:
+    """The violations of a saved plan, or of each plan in a front or a sweep."""
+    folder = Path(folder).expanduser()
+    kind = folder_kind(folder)
+    if kind is None or kind == "plan":
+        return audit(load_plan(folder))
+    names = [Path(name).name for name in read_manifest(folder, kind).plans]
+    if not names:
+        raise InputError(f"{folder} lists no plans. Copy the whole folder again, or plan again.")
+    return [
+        replace(each, message=f"{name}: {each.message}") for name in names for each in audit(load_plan(folder / name))
+    ]
