@@ -4,11 +4,14 @@ import os
 import subprocess
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..errors import GisdistrictError, InputError
+
+if TYPE_CHECKING:
+    from ..gis import Inputs
 
 QT_PACKAGES = (
     "libegl1 libgl1 libglib2.0-0 libdbus-1-3 libfontconfig1 fonts-dejavu-core libxkbcommon-x11-0 libxcb-cursor0 "
@@ -59,7 +62,7 @@ def why_no_window() -> str | None:
     )
 
 
-def open_window(path: Path | None, screenshot: Path | None = None) -> None:
+def open_window(path: Path | None, screenshot: Path | None = None, inputs: "Inputs | None" = None) -> None:
     import gisdistrict_gui
 
-    raise typer.Exit(gisdistrict_gui.main(path, screenshot))
+    raise typer.Exit(gisdistrict_gui.main(path, screenshot, inputs=inputs))

@@ -59,7 +59,7 @@ def read_request(
         _option(
             "--column",
             "FIELD=COLUMN",
-            "The column of id, use, year, floors, height, floor_area, space_heat or heating. Repeats.",
+            "The column of id, use, year, floors, height, floor_area, space_heat, heating, ... Repeats.",
         ),
     ] = None,
     schema: Annotated[

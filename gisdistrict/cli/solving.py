@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from ..errors import Note
+from ..errors import InfeasibleError, Note
 from . import desktop
 from .display import say, tracking, warn
 from .options import Request, ScenarioFile, Settings, read_request, split_pair, with_request
@@ -39,7 +39,7 @@ def demo(
     if obstacle := desktop.why_no_window():
         say(f"{obstacle} The map is {out.resolve() / 'map.png'}")
     else:
-        desktop.open_window(out)
+        desktop.open_window(out, inputs=request.inputs)
 
 
 @with_request
@@ -101,10 +101,17 @@ def _plan(request: Request, out: Path, warm: Path | None) -> None:
     start = results.load_plan(warm) if warm else None
     checkpoint = Path(f"{out.resolve()}.checkpoint")
     checkpoint.parent.mkdir(parents=True, exist_ok=True)
-    if checkpoint.exists():
+    if resumed := checkpoint.exists():
         say(f"Found {checkpoint}: resuming from what still holds of it.")
-    with tracking() as progress:
-        found = planning.plan(request.inputs, request.scenario, progress=progress, warm=start, checkpoint=checkpoint)
+    try:
+        with tracking() as progress:
+            found = planning.plan(
+                request.inputs, request.scenario, progress=progress, warm=start, checkpoint=checkpoint
+            )
+    except InfeasibleError:
+        if not resumed:
+            checkpoint.unlink(missing_ok=True)
+        raise
     with _saving(out):
         results.save_plan(found, out)
         checkpoint.unlink(missing_ok=True)
