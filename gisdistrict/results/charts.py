@@ -138,14 +138,13 @@ def pareto_front(figure: Figure, front: Front, selected: int | None = None, *, d
     axes.plot(tonnes, costs, color=ink.muted, linewidth=0.8, linestyle=":")
     colours = [palette.VERMILION if place == selected else palette.SKY for place in range(len(costs))]
     points = axes.scatter(tonnes, costs, s=45, c=colours, edgecolors=ink.outline, lw=0.6, zorder=3, picker=6)
-    labels = [(str(number), spot) for number, spot in enumerate(zip(tonnes, costs, strict=True), 1)]
-    if today := first.baselines.get("today"):
-        axes.plot(today.gwp_kg / 1000, today.totex, "s", color=palette.GREY)
-        labels.append(("Today", (today.gwp_kg / 1000, today.totex)))
-    for label, spot in labels:
-        axes.annotate(label, spot, (4, 5), textcoords="offset points", color=ink.text, size=canvas.FONT_PT)
+    for number, spot in enumerate(zip(tonnes, costs, strict=True), 1):
+        axes.annotate(str(number), spot, (4, 5), textcoords="offset points", color=ink.text, size=canvas.FONT_PT)
     axes.margins(0.12)
-    axes.set_xlabel("t CO₂-eq per year")
+    # Today is named, not drawn: it often lies so far off that the front would shrink into a corner.
+    today = first.baselines.get("today")
+    beside = f" (today {amount(today.gwp_kg / 1000)} t, {amount(today.totex)} {first.currency})" if today else ""
+    axes.set_xlabel(canvas.plain(f"t CO₂-eq per year{beside}", int(figure.get_figwidth() / 0.085)))
     return points
 
 

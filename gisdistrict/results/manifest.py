@@ -66,7 +66,7 @@ def reading(path: Path) -> Iterator[Path]:
             first = error.errors()[0]
             reason = f"{'.'.join(map(str, first['loc']))}: {first['msg']}".lstrip(": ")
         else:
-            reason = str(getattr(error, "strerror", None) or error)[:160]
+            reason = " ".join(str(getattr(error, "strerror", None) or error).split())[:160]
         fault = f"is damaged or cannot be read ({reason})" if path.exists() else "is missing"
         raise InputError(f"{path} {fault}. Copy the whole folder again, or plan again.") from error
 

@@ -46,7 +46,7 @@ def plan_styles(plan: Plan) -> pd.DataFrame:
 
 
 def theme_style(
-    layer: str, theme: Theme, expression: str, values: Iterable[str], heated: Iterable[bool]
+    layer: str, theme: Theme, expression: str, values: Iterable[str], heated: Iterable[bool], name: str = ""
 ) -> tuple[str, str, str]:
     """A theme as a style. `values` is what `expression` gives for each building."""
     keys = (value if warm else "unheated" for value, warm in zip(values, heated, strict=True))
@@ -56,7 +56,11 @@ def theme_style(
         (key, theme.legend[place].label, {"color": _rgba(theme.legend[place].colour), **outline})
         for key, place in places
     ]
-    return layer, theme.title, _qml("fill", f"CASE WHEN \"heated\" THEN {expression} ELSE 'unheated' END", categories)
+    return (
+        layer,
+        name or theme.title,
+        _qml("fill", f"CASE WHEN \"heated\" THEN {expression} ELSE 'unheated' END", categories),
+    )
 
 
 def styles_table(styles: Iterable[tuple[str, str, str]]) -> pd.DataFrame:

@@ -46,7 +46,7 @@ def save_sweep(sweep: Sweep, folder: str | Path) -> None:
         theme, base = robustness_theme(sweep), sweep.base.buildings
         layer = base[["id", "heated", "heating", "connected", "renovation", base.geometry.name]]
         layer = layer.join(robustness(sweep), on="id").assign(keeps_choice=np.array(theme.labels))
-        style = qgis.theme_style("buildings", theme, '"keeps_choice"', theme.labels, base["heated"])
+        style = qgis.theme_style("buildings", theme, '"keeps_choice"', theme.labels, base["heated"], "Keeps its choice")
         shapes = layers.write_geopackage(place / "robustness.gpkg", {"buildings": layer}, qgis.styles_table([style]))
         save_map(sweep.base, place / "robustness.png", theme)
         Manifest(kind="sweep", layers=shapes, plans=names, key=sweep.key, values=sweep.values).write(place)

@@ -132,7 +132,8 @@ def robustness_theme(sweep: Sweep) -> Theme:
         ("In fewer than half", c.ORANGE, kept > 0),
         ("In none", c.WINE, True),
     ]
-    return _theme("Keeps its choice", sweep.base.buildings, cases)
+    span = " to ".join(dict.fromkeys(amount(end(sweep.values), 6) for end in (min, max)))
+    return _theme(f"Keeps its choice with {sweep.key} at {span}", sweep.base.buildings, cases)
 
 
 def heat_density_mwh_per_ha(buildings: gpd.GeoDataFrame, heat_kwh: ArrayLike) -> NDArray[np.float64]:
