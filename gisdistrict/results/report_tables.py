@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..model.today import BOUGHT_HEAT
 from ..scenario import Rule
 from .breakdown import GROUPS, RUNNING, account_label
 from .choices import CLOSE_CALL, SOURCES, margin, pv_kwp
@@ -123,7 +122,7 @@ def tariffs(plan: Plan) -> Table:
     """The carriers in use, today or in the plan, with their figures as the plan used them."""
     catalogue, weight_h = plan.catalogue, plan.steps["weight_h"].to_numpy(float)
     today = [catalogue.units[name] for name in set(plan.buildings["heating_today"]) & set(catalogue.units)]
-    fuels_today = {BOUGHT_HEAT if unit.kind == "exchanger" else unit.input for unit in today}
+    fuels_today = {"district_heat" if unit.kind == "exchanger" else unit.input for unit in today}
     used = {"electricity", *plan.accounts["item"][plan.accounts["category"] == "energy"], *fuels_today}
     rows = []
     for name, carrier in catalogue.carriers.items():
