@@ -1,0 +1,15 @@
+"""Two small plans that between them use every kind of equation."""
+
+import pytest
+
+from tests.audit.districts import COLD, HOT, sample_plan
+
+
+@pytest.fixture(scope="session")
+def hot():
+    return sample_plan(HOT)
+
+
+@pytest.fixture(scope="session")
+def cold():
+    return sample_plan(COLD)

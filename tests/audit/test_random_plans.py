@@ -1,0 +1,70 @@
+"""Random small districts under random scenarios: each is planned, and passes the audit."""
+
+import os
+import random
+
+import geopandas as gpd
+import pytest
+import shapely
+
+import gisdistrict
+from gisdistrict.gis.district import HEATING_SYSTEMS, USES
+from gisdistrict.results.audit import audit
+from tests.audit.districts import QUICK, cheap
+
+SEEDS = range(int(os.environ.get("GISDISTRICT_RANDOM_PLANS", "4")))
+UNITS = (
+    "battery", "heating_tank", "hot_water_tank", "solar_thermal", "ground_heat_pump", "wood_boiler", "network_chiller",
+    "cogeneration", "district_heat_pump", "district_battery", "lake_heat_pump", "waste_heat", "heat_store", "ptes",
+    "data_centre", "rsoc hydrogen_store", "rsoc methanator methane_store methane_fuel_cell co2_store",
+)  # fmt: skip
+CHOICES = {
+    "objective": ("totex", "totex", "totex", "gwp", "opex", "capex"),
+    "time.typical_days": (1, 2),
+    "heat_network.layout": ("surrogate", "routed"),
+    "comfort.cooling": ("by_use", "all", "none"),
+    "comfort.min_c": (18, 20, 22),
+    "economics.interest": (0, 0.02, 0.07),
+    "economics.horizon_years": (15, 25, 40),
+    "economics.residual_value": (True, False),
+    "economics.carbon_price": (0, 300),
+    "economics.exchange_rate": (1, 11),
+    "existing.remaining_years": (0, 7.5, 30),
+    "grid.transformer_kw": (None, 0, 30),
+    "grid.line_kw": (None, 3),
+    "mobility.enabled": (True, False),
+    "mobility.charging": ("uncontrolled", "smart", "v2g"),
+    "modes.electric_car.min_share": (0, 0.4),
+    "carriers.biomethane.enabled": (True, False),
+    "carriers.electricity.export_price": (None, 0.0, 0.1),
+    "pooling.enabled": (True, False),
+}
+
+
+def random_district(draw, path):
+    rows = [
+        {
+            "use": draw.choice(USES),
+            "year": draw.randint(1850, 2024),
+            "floors": draw.randint(1, 6),
+            "heating": draw.choice(("", *HEATING_SYSTEMS)),
+            "geometry": shapely.box(x := 2_600_000 + 30 * place, 1_200_000, x + draw.choice((9, 20, 30)), 1_200_012),
+        }
+        for place in range(draw.randint(1, 3))
+    ]
+    gpd.GeoDataFrame(rows, crs=2056).to_file(path)
+    return gisdistrict.Inputs(buildings=path)
+
+
+def random_scenario(draw):
+    settings = QUICK | {key: draw.choice(values) for key, values in CHOICES.items()}
+    kind = settings["heat_network.kind"] = draw.choice(("high_temperature", "anergy", "co2", "none"))
+    settings["heat_network.connect"] = "optional" if kind == "none" else draw.choice(("optional", "all", "all"))
+    return gisdistrict.load_scenario(settings=settings | cheap(*" ".join(draw.sample(UNITS, 3)).split()))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_random_plan_passes_the_audit(seed, tmp_path):
+    draw = random.Random(seed)
+    plan = gisdistrict.plan(random_district(draw, tmp_path / "district.gpkg"), random_scenario(draw))
+    assert [str(violation) for violation in audit(plan)] == []
