@@ -49,7 +49,9 @@ INDICATORS = {
     ),
     "pv_kwh": Indicator("PV yield", "kWh a year", "After curtailment."),
     "self_consumption": Indicator("Self-consumption", "share", "(Made - given) / made, and at least 0."),
-    "self_sufficiency": Indicator("Self-sufficiency in electricity", "share", "(Made - given) / (made - given + taken), likewise."),
+    "self_sufficiency": Indicator(
+        "Self-sufficiency in electricity", "share", "(Made - given) / (made - given + taken), likewise."
+    ),
     "pv_curtailment": Indicator("PV curtailment", "share", "The part of the panels' possible yield that is not used."),
     "grid_usage_import": Indicator(
         "Grid usage, taking", "share",

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Protocol
 
 import geopandas as gpd
 import numpy as np
@@ -18,7 +18,6 @@ from .projection import true_shape_crs
 from .wording import PACKAGES, USE_LABELS, amount, item_label
 
 if TYPE_CHECKING:
-    from ..demand.records import Demand
     from ..gis.district import District
 
 HECTARE_RADIUS_M = (10_000 / np.pi) ** 0.5
@@ -59,6 +58,13 @@ class Theme:
         return [self.legend[place].label for place in self.classes]
 
 
+class Demand(Protocol):
+    """The demand layer's record. It is not imported, since the audit loads plans through here and must not reach it."""
+
+    @property
+    def buildings(self) -> Sequence[Any]: ...
+
+
 Case = tuple[str, str, ArrayLike]
 
 
@@ -89,7 +95,7 @@ def plan_themes(plan: Plan, among: Sequence[Plan] = ()) -> dict[str, Theme]:
     }
 
 
-def district_themes(district: "District", demand: "Demand | None" = None) -> dict[str, Theme]:
+def district_themes(district: "District", demand: Demand | None = None) -> dict[str, Theme]:
     """The themes that need no solve. Those of heat need the demand."""
     themes = _stock_themes(district.buildings)
     if demand is not None:
