@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InfeasibleError, Note
-from . import desktop
+from . import desktop, reading
 from .display import say, tracking, warn
 from .options import Request, ScenarioFile, Settings, read_request, split_pair, with_request
 
@@ -65,6 +65,7 @@ def pareto(
         results.save_front(front, out)
     warn(note for each in front.plans for note in each.notes)
     show_front(front, out)
+    reading.check(out)
 
 
 @with_request
@@ -91,6 +92,7 @@ def sweep(
         results.save_sweep(swept, out)
     warn(swept.base.notes)
     show_sweep(swept, out)
+    reading.check(out)
 
 
 def _plan(request: Request, out: Path, warm: Path | None) -> None:
@@ -117,6 +119,7 @@ def _plan(request: Request, out: Path, warm: Path | None) -> None:
         checkpoint.unlink(missing_ok=True)
     warn(found.notes)
     show_plan(found, out)
+    reading.check(out)
 
 
 @contextmanager

@@ -184,7 +184,7 @@ COLD = [
     ("temperature", "lake's heat out", row("units", "lake", supply_c=12)),
     ("unit", "lake's flow", size("lake")),
     ("seasonal", "but may be at most", size("hydrogen_store")),
-    ("seasonal", "day 364", cells("day_levels", "index == 0", "hydrogen_store", lambda kwh: kwh + 50)),
+    ("seasonal", "day 364", lambda plan: replace(plan, day_levels=plan.day_levels.add(np.arange(365), axis=0))),
     ("seasonal", "but must be at least", lambda plan: replace(plan, day_levels=plan.day_levels - 5000)),
     ("pipe", "surrogate's length", physics("area_m2", more)),
     ("accounts", "capex", settings("economics.residual_value=false")),

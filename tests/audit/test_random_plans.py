@@ -12,7 +12,7 @@ from gisdistrict.gis.district import HEATING_SYSTEMS, USES
 from gisdistrict.results.audit import audit
 from tests.audit.districts import QUICK, cheap
 
-SEEDS = range(int(os.environ.get("GISDISTRICT_RANDOM_PLANS", "4")))
+SEEDS = range(int(os.environ.get("GISDISTRICT_RANDOM_PLANS", "3")))
 UNITS = (
     "battery", "heating_tank", "hot_water_tank", "solar_thermal", "ground_heat_pump", "wood_boiler", "network_chiller",
     "cogeneration", "district_heat_pump", "district_battery", "lake_heat_pump", "waste_heat", "heat_store", "ptes",

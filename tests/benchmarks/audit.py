@@ -32,6 +32,5 @@ if __name__ == "__main__":
         town = repeated(plan, max(round(count / plan.summary.heated_buildings), 1))
         start = time.process_time()
         assert not any(violation.topic == "tables" for violation in audit(town))
-        print(
-            f"{town.buildings['heated'].sum():,} buildings, {len(plan.steps)} steps: {time.process_time() - start:.1f} s"
-        )
+        seconds = time.process_time() - start
+        print(f"{town.buildings['heated'].sum():,} buildings, {len(plan.steps)} steps: {seconds:.1f} s")

@@ -49,12 +49,13 @@ def _converter(one: Installed) -> None:
 def _heat_pump(one: Installed) -> None:
     unit, (warm_c, cold_c) = one.unit, one.pipes_c
     outside_c, ground_c = one.ledger.step("temperature_c"), one.ledger.step("ground_c")
-    source_c, reject_c = {
+    sides_c: dict[str | None, tuple[Any, Any]] = {
         "air": (outside_c, outside_c + 10),
         "ground": (ground_c - 5, ground_c + 10),
         "water": (unit.ambient_c, unit.ambient_c + 10),
         "network": (cold_c, warm_c),
-    }[str(unit.ambient)]
+    }
+    source_c, reject_c = sides_c[unit.ambient]
     output: Any
     if unit.output == "heat":
         flows = one.heat(unit.supply_c)

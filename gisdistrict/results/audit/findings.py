@@ -72,7 +72,7 @@ class Findings:
         rows = np.flatnonzero((excess > 0).reshape(len(excess), -1).any(axis=1))
         if not len(rows):
             return
-        worst = np.unravel_index(np.argmax(excess), excess.shape)
+        worst = tuple(map(int, np.unravel_index(np.argmax(excess), excess.shape)))
         place = f"{names[worst[0]]}, {axis} {worst[1]}" if len(worst) > 1 else names[worst[0]]
         figures = f"is {found[worst]:,.7g}, {WORDS[relation]} {due[worst]:,.7g}"
         self.fail(topic, f"{place}: {what} {figures}{_others(len(rows))}", [names[row] for row in rows])

@@ -12,6 +12,7 @@ from .findings import Findings
 Array = NDArray[np.float64]
 Sites = NDArray[np.intp]
 
+NO_ROWS = np.zeros(0, dtype=int)
 SHARED = ("electricity", "gas", "hydrogen", "heat")
 DELIVERED = (*SHARED, "oil", "wood")
 CARRIERS = (*DELIVERED, "co2", "data", "petrol", "space_heat", "hot_water", "cooling")
@@ -75,6 +76,9 @@ class Ledger:
         self._site = self.index.get_indexer(self.keys["site"])
         self._rows = self.keys.groupby(["item", "quantity"]).indices
         self._physics = plan.physics.pivot(index="site", columns="name", values="value").reindex(self.index)
+        self._unit_site = self.index.get_indexer(plan.units["site"])
+        self._unit_rows = plan.units.groupby("unit").indices
+        self._sizes = {column: plan.units[column].to_numpy(float) for column in ("size", "kept", "power_kw")}
 
     def step(self, column: str) -> Array:
         return self.plan.steps[column].to_numpy(float)
@@ -82,7 +86,7 @@ class Ledger:
     def series(self, item: str, quantity: str, sites: Sites) -> Array:
         """A row per site and a column per step. What the plan leaves out is zero."""
         rows = np.full(len(self.names), -1)
-        present = self._rows.get((item, quantity), np.zeros(0, dtype=int))
+        present = self._rows.get((item, quantity), NO_ROWS)
         rows[self._site[present]] = present
         rows = rows[sites]
         self.read[rows[rows >= 0]] = True
@@ -105,14 +109,13 @@ class Ledger:
 
     def sized(self, name: str, column: str = "size") -> Array:
         """A column of the units table for one unit, at every site."""
-        rows = self.plan.units[self.plan.units["unit"] == name]
         values = np.zeros(len(self.names))
-        values[self.index.get_indexer(rows["site"])] = rows[column]
+        values[self.owners(name)] = self._sizes[column][self._unit_rows.get(name, NO_ROWS)]
         return values
 
     def owners(self, name: str) -> Sites:
         """The sites that have built a unit."""
-        return self.index.get_indexer(self.plan.units.loc[self.plan.units["unit"] == name, "site"])
+        return self._unit_site[self._unit_rows.get(name, NO_ROWS)]
 
     def by_day(self, values: Array) -> Any:
         """The typical days' steps, as sites by days by hours."""

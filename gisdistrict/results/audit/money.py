@@ -38,9 +38,10 @@ def purchase(economics: Economics, price: Any, gwp_kg: Any, life: float, first: 
 def check(ledger: Ledger, found: Findings) -> None:
     entries = [entry for part in (_units, _renovation, _grid, _pipes, _travel, _bills) for entry in part(ledger)]
     keys = ["site", "category", "item"]
-    due = pd.concat(
-        pd.DataFrame(figures, columns=COLUMNS).assign(site=ledger.names[sites], category=category, item=item)
-        for category, item, sites, figures in entries
+    categories, items, sites, figures = zip(*entries, strict=True)
+    counts = list(map(len, sites))
+    due = pd.DataFrame(np.vstack(figures), columns=COLUMNS).assign(
+        site=ledger.names[np.concatenate(sites)], category=np.repeat(categories, counts), item=np.repeat(items, counts)
     )
     accounts = ledger.plan.accounts
     energy = accounts["category"] == "energy"
@@ -63,6 +64,8 @@ def _units(ledger: Ledger) -> Iterator[Entry]:
     economics, remaining = ledger.scenario.economics, ledger.scenario.existing.remaining_years
     for name, unit in ledger.catalogue.units.items():
         sites, life = ledger.owners(name), unit.lifetime_years
+        if not len(sites):
+            continue
         size, kept, power_kw = (ledger.sized(name, column)[sites] for column in ("size", "kept", "power_kw"))
         old, new = standing_kw(ledger, name)[sites] > 0, size - kept
         price = unit.fixed_cost * ~old + unit.size_cost * new + unit.power_cost * power_kw
