@@ -14,7 +14,7 @@ from ..state.workspace import Change, Workspace
 from ..widgets import Facts, boxed, button, column, label, row
 from .base import Panel
 
-TICK_MS = 500
+TICK_MS = 1000
 
 
 class SolvePanel(Panel):
@@ -44,7 +44,7 @@ class SolvePanel(Panel):
         self.stop.setVisible(solve is not None and not solve.stopping)
         self.abandon.setVisible(solve is not None and solve.stopping)
         self.bar.setVisible(solve is not None)
-        self.bar.setRange(0, last.total if last else 0)
+        self.bar.setRange(0, max(last.total if last else 0, 1))
         self.bar.setValue(last.done if last else 0)
         self.phase.setText(self._phase())
         if runs.job is None:

@@ -44,9 +44,10 @@ class Event(Generic[T]):
 class Lane:
     """Runs one task at a time. A task yields its results in stages; a newer task silences and replaces an older."""
 
-    def __init__(self, post: Post) -> None:
+    def __init__(self, post: Post, turn: "threading.Lock | None" = None) -> None:
+        """Lanes that share a `turn` wait for each other."""
         self._post = post
-        self._turn = threading.Lock()
+        self._turn = turn or threading.Lock()
         self._latest = 0
         self.busy = False
 

@@ -6,9 +6,10 @@ import json
 import os
 import shutil
 import tempfile
+import uuid
 import zipfile
 import zlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Self
@@ -17,7 +18,7 @@ from pydantic import BaseModel, Field, ValidationError
 
 from gisdistrict.errors import InputError
 from gisdistrict.gis.district import Inputs
-from gisdistrict.results import load_plan
+from gisdistrict.results import load_plan, save_plan
 from gisdistrict.results.plan import Plan
 from gisdistrict.results.safe_writing import replacing
 from gisdistrict.scenario_file import from_toml, to_toml
@@ -34,13 +35,16 @@ COMPANIONS = {".shx", ".dbf", ".prj", ".cpg", ".csvt", ".dat", ".map", ".id", ".
 
 @dataclass(frozen=True, eq=False)
 class KeptPlan:
-    """A plan and its folder. `front` names its Pareto front, if any; `fingerprint` is of the draft that it solved."""
+    """`front` names the plan's Pareto front, if any, and `fingerprint` is of the draft that it solved.
+
+    `key` names its folder among the working copies. That is written at the first save, since it takes seconds.
+    """
 
     name: str
     plan: Plan
-    folder: Path
     front: str = ""
     fingerprint: str = ""
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @cached_property
     def sheet(self) -> Sheet:
@@ -90,7 +94,7 @@ def save_project(project: Project, path: Path, scratch: Path) -> None:
 
 def load_project(path: Path, scratch: Path) -> Project:
     """Unpack a project into a new folder under `scratch`, where its files stay while it is open."""
-    folder = new_folder(scratch)
+    folder = Path(tempfile.mkdtemp(dir=scratch))
     try:
         with zipfile.ZipFile(path) as archive:
             manifest = _read_manifest(archive.read(MANIFEST), path)
@@ -117,16 +121,14 @@ def load_project(path: Path, scratch: Path) -> Project:
     for number, entry in enumerate(manifest.plans, 1):
         place = folder / "plans" / str(number)
         try:
-            plans.append(KeptPlan(entry.name, load_plan(place), place, entry.front, entry.fingerprint))
+            plans.append(
+                KeptPlan(entry.name, load_plan(place), entry.front, entry.fingerprint, str(place.relative_to(scratch)))
+            )
         except InputError as error:
             raise InputError(str(error).replace(str(place), f"{path}, plan '{entry.name}'")) from None
     draft = Draft(manifest.inputs, variants, min(manifest.active, len(variants) - 1)).relocated(unpacked)
     shown = manifest.shown if manifest.shown is not None and manifest.shown < len(plans) else None
     return Project(draft, tuple(plans), shown)
-
-
-def new_folder(scratch: Path) -> Path:
-    return Path(tempfile.mkdtemp(dir=scratch))
 
 
 def _read_manifest(text: bytes, path: Path) -> _Manifest:
@@ -162,7 +164,9 @@ def _write(project: Project, archive: zipfile.ZipFile, scratch: Path) -> None:
     for number, variant in enumerate(draft.variants, 1):
         archive.writestr(f"scenarios/{number}.toml", to_toml(variant.scenario))
     for number, kept in enumerate(project.plans, 1):
-        _add_folder(archive, kept.folder, f"plans/{number}")
+        if not (scratch / kept.key).exists():
+            save_plan(kept.plan, scratch / kept.key)
+        _add_folder(archive, scratch / kept.key, f"plans/{number}")
 
 
 def _copy_of(source: Path, scratch: Path) -> Path:

@@ -10,7 +10,7 @@ from gisdistrict.scenario import Rule
 
 from .background import Event, explain
 from .draft import Draft, unused
-from .project import KeptPlan, new_folder
+from .project import KeptPlan
 from .solving import Job, Outcome, Solve
 from .workspace import Change, Workspace
 
@@ -40,21 +40,14 @@ class Runs:
     def can_stop(self) -> bool:
         return self.solve is not None and not self.solve.stopping
 
-    def start(self, points: int | None = None, warm: KeptPlan | None = None) -> None:
+    def start(self, points: int | None = None, warm: Plan | None = None) -> None:
         """Solve the draft as it is now. It may be edited meanwhile."""
         workspace, draft = self._workspace, self._workspace.draft
         if self.solve or draft.inputs is None:
             return
         checkpoint = workspace.scratch / f"checkpoint-{draft.fingerprint()}"
+        job = Job(draft.inputs, draft.scenario, workspace.scratch / "solver.log", checkpoint, points, warm)
         try:
-            job = Job(
-                draft.inputs,
-                draft.scenario,
-                new_folder(workspace.scratch),
-                checkpoint,
-                points,
-                warm.folder if warm else None,
-            )
             self.solve = Solve(job, workspace.post, partial(self._progress, job), partial(self._end, job, draft))
         except OSError as error:
             workspace.failed.emit(f"The solver could not be started. {explain(error)}")
@@ -69,7 +62,7 @@ class Runs:
             scenario = (workspace.draft.posing(kept.fingerprint) or kept.plan).scenario
             rules = [each for each in scenario.rules if (each.name, each.ids) != (rule.name, rule.ids)]
             workspace.edit("pin", workspace.draft.with_variant(rule.name, scenario).with_rules([*rules, rule]))
-            self.start(warm=kept)
+            self.start(warm=kept.plan)
 
     def stop(self) -> None:
         """Keep the best plan so far."""
@@ -93,24 +86,22 @@ class Runs:
 
     def _progress(self, job: Job, event: Progress) -> None:
         if self.solve and self.solve.job is job:
-            if self.events and event.seconds < self.events[-1].seconds:
+            if self.events and 0 < event.seconds < self.events[-1].seconds:
                 self.events = []
             self.events.append(event)
             self.changed.emit(None)
 
-    def _end(self, job: Job, draft: Draft, outcome: Outcome, plans: list[Plan]) -> None:
+    def _end(self, job: Job, draft: Draft, outcome: Outcome) -> None:
         if self.solve is None or self.solve.job is not job:
             return
         workspace, self.solve, self._ended = self._workspace, None, time.monotonic()
-        if plans:
+        if plans := outcome.plans:
             front = (
                 "" if job.points is None else unused(f"{draft.name} front", [each.front for each in workspace.plans])
             )
             names = [f"{front}, point {number}" if front else draft.name for number in range(1, len(plans) + 1)]
-            found = zip(names, plans, outcome.folders, strict=True)
-            workspace.add_plans(
-                KeptPlan(name, plan, folder, front, draft.fingerprint()) for name, plan, folder in found
-            )
+            found, problem = zip(names, plans, strict=True), draft.fingerprint()
+            workspace.add_plans(KeptPlan(name, plan, front, problem) for name, plan in found)
             self.verdict = f"Points on the front: {len(plans)}." if front else f"{status_label(plans[0].summary)}."
             workspace.told.emit(self.verdict)
         else:

@@ -12,49 +12,47 @@ from pathlib import Path
 
 from gisdistrict.gis.district import Inputs
 from gisdistrict.progress import Progress
-from gisdistrict.results import load_plan
 from gisdistrict.results.plan import Plan
 from gisdistrict.scenario import Scenario
 
-from .background import Post, explain
+from .background import Post
 
 COMMAND = (sys.executable, "-P", "-m", f"{__package__}.worker")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Job:
-    """One plan, or a Pareto front of `points` plans, to be saved in folders under `out`."""
+    """One plan, or a Pareto front of `points` plans. What the process prints goes to `log`."""
 
     inputs: Inputs
     scenario: Scenario
-    out: Path
+    log: Path
     checkpoint: Path
     points: int | None = None
-    warm: Path | None = None
+    warm: Plan | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Outcome:
-    """The folders of the plans that were found, or why there are none."""
+    """The plans that were found, or why there are none."""
 
-    folders: tuple[Path, ...] = ()
+    plans: tuple[Plan, ...] = ()
     failure: str | None = None
 
 
 class Solve:
-    """A running job. `on_end` is called once, with the outcome and its plans."""
+    """A running job. `on_end` is called once."""
 
     def __init__(
         self,
         job: Job,
         post: Post,
         on_progress: Callable[[Progress], None],
-        on_end: Callable[[Outcome, list[Plan]], None],
+        on_end: Callable[[Outcome], None],
     ) -> None:
         self.job = job
         self.stopping = False
-        self._log = job.out / "solver.log"
-        with self._log.open("wb") as log:
+        with job.log.open("wb") as log:
             self.process = subprocess.Popen(
                 COMMAND,
                 stdin=subprocess.PIPE,
@@ -87,9 +85,7 @@ class Solve:
             pipe.flush()
             self.process.wait()
 
-    def _listen(
-        self, post: Post, on_progress: Callable[[Progress], None], on_end: Callable[[Outcome, list[Plan]], None]
-    ) -> None:
+    def _listen(self, post: Post, on_progress: Callable[[Progress], None], on_end: Callable[[Outcome], None]) -> None:
         assert self.process.stdout is not None
         outcome = None
         with contextlib.suppress(EOFError, pickle.UnpicklingError), self.process.stdout as pipe:
@@ -101,15 +97,10 @@ class Solve:
                     post(partial(on_progress, message))
         code = self.process.wait()
         self._asked_to_stop.set()
-        try:
-            outcome = outcome or Outcome(failure=self._crash(code))
-            plans = [load_plan(folder) for folder in outcome.folders]
-        except Exception as error:
-            outcome, plans = Outcome(failure=explain(error)), []
-        post(partial(on_end, outcome, plans))
+        post(partial(on_end, outcome or Outcome(failure=self._crash(code))))
 
     def _crash(self, code: int) -> str:
-        lines = self._log.read_text("utf-8", errors="replace").strip().splitlines() if self._log.exists() else []
+        lines = self.job.log.read_text("utf-8", errors="replace").strip().splitlines() if self.job.log.exists() else []
         last = f" Its last words: {lines[-1]}" if lines else ""
         return (
             f"The solver ended unexpectedly (exit code {code}), perhaps for lack of memory. Your project is "

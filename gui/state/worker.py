@@ -4,34 +4,25 @@ import os
 import pickle
 import sys
 import threading
-from pathlib import Path
 from typing import BinaryIO
 
+from gisdistrict import planning
 from gisdistrict.progress import Listener, Progress, StopRequest
+from gisdistrict.results.plan import Plan
 
 from .background import explain
 from .solving import Job, Outcome
 
 
-def solve(job: Job, progress: Listener, stop: StopRequest) -> tuple[Path, ...]:
-    """Solve and save. A crash leaves the checkpoint, from which the same job goes on."""
-    from gisdistrict import planning
-    from gisdistrict.results import load_plan, save_plan
-
-    if job.points is None:
-        warm = load_plan(job.warm) if job.warm else None
-        found = planning.plan(
-            job.inputs, job.scenario, progress=progress, stop=stop, warm=warm, checkpoint=job.checkpoint
-        )
-        plans = [found]
-    else:
-        plans = list(planning.pareto(job.inputs, job.scenario, job.points, progress=progress, stop=stop).plans)
-    progress(Progress("saving"))
-    folders = tuple(job.out / str(number) for number in range(1, len(plans) + 1))
-    for plan, folder in zip(plans, folders, strict=True):
-        save_plan(plan, folder)
+def solve(job: Job, progress: Listener, stop: StopRequest) -> tuple[Plan, ...]:
+    """A crash leaves the checkpoint, from which the same job goes on."""
+    if job.points is not None:
+        return planning.pareto(job.inputs, job.scenario, job.points, progress=progress, stop=stop).plans
+    plan = planning.plan(
+        job.inputs, job.scenario, progress=progress, stop=stop, warm=job.warm, checkpoint=job.checkpoint
+    )
     job.checkpoint.unlink(missing_ok=True)
-    return folders
+    return (plan,)
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from enum import Flag, auto
@@ -54,6 +55,7 @@ class Workspace:
         self.used: Event[Path] = Event()
         self.scratch = Path(tempfile.mkdtemp(prefix="gisdistrict-"))
         self._surveying = Lane(post)
+        self._turn = threading.Lock()
         self._tasks: dict[Lane, str] = {}
         self._begin(Project(Draft()), None)
 
@@ -215,8 +217,8 @@ class Workspace:
         self.run(f"Saving {path.name}", lambda: save_project(project, path, self.scratch), saved)
 
     def run(self, activity: str, task: Callable[[], T], then: Callable[[T], object]) -> None:
-        """Do a task on another thread. `then` gets its result; a failure is told instead."""
-        lane, results = Lane(self.post), list[T]()
+        """Do a task on another thread, one at a time. `then` gets its result; a failure is told instead."""
+        lane, results = Lane(self.post, self._turn), list[T]()
 
         def stages() -> Iterator[T]:
             yield task()

@@ -24,14 +24,14 @@ class Planner:
         while not condition():
             assert time.monotonic() < deadline
             loop = QEventLoop()
-            QTimer.singleShot(15, loop.quit)
+            QTimer.singleShot(25, loop.quit)
             loop.exec()
 
     def settle(self):
         """Until nothing is being solved, read, written or drawn."""
 
         def calm():
-            if self.window.busy or self.window.runs.solve:
+            if self.window.runs.solve or self.window.busy:
                 return False
             self.window.repaint()
             return not self.window.busy

@@ -7,7 +7,6 @@ from shapely import LineString, box
 
 CRS, EAST, NORTH = 25832, 294_000, 5_628_000
 FLATS, HOUSE, OFFICE, SHED = "007", "<b>x</b>", "=1+1", "shed"
-QUICK = {"time.typical_days": 2, "solver.workers": 1}
 
 
 def buildings():

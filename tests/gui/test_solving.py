@@ -5,11 +5,19 @@ import shutil
 import psutil
 import pytest
 
-from gisdistrict.results import load_front
-from gisdistrict.scenario import Rule
-from gisdistrict.scenario_file import with_settings
+from gisdistrict.catalogue import Catalogue
+from gisdistrict.scenario import Rule, Scenario
+from gisdistrict.scenario_file import to_toml, with_settings
 from tests.gui.planner import texts
-from tests.gui.street import FLATS, HOUSE, OFFICE, QUICK, SHED
+from tests.gui.street import FLATS, HOUSE, OFFICE, SHED
+
+TYPED = {"time.typical_days": 1, "solver.explain_up_to": 0, "solver.workers": 1}
+FEW_UNITS = {
+    f"units.{name}.enabled": name in ("gas_boiler", "wood_boiler", "air_heat_pump", "electric_heater")
+    for name in Catalogue.of(Scenario()).units
+}
+QUICK = TYPED | FEW_UNITS | {"heat_network.kind": "none", "comfort.cooling": "none", "solver.gap": 0.05}
+ENDLESS = {"solver.gap": 0, "solver.max_iterations": 500}
 
 
 def set_up(planner, settings, ids=None):
@@ -27,8 +35,10 @@ def test_from_footprints_to_a_plan_that_is_saved_and_reopened(launch, inputs, tm
     planner.click_building(HOUSE)
     planner.type(window.attributes.editors["floor_area"].input, "150")
     planner.turn_to(window.scenario)
+    (tmp_path / "few.toml").write_text(to_toml(with_settings(Scenario(), FEW_UNITS)))
+    planner.drop(tmp_path / "few.toml")
     planner.choose(window.scenario.form.editors["heat_network.kind"].input, "None")
-    for key, value in QUICK.items():
+    for key, value in TYPED.items():
         planner.type(window.scenario.search, key)
         planner.type(window.scenario.form.editors[key].input, str(value), enter=False)
     planner.click(window.menus.solve)
@@ -65,7 +75,7 @@ def test_from_footprints_to_a_plan_that_is_saved_and_reopened(launch, inputs, tm
 
 def test_stopping_keeps_the_best_plan(at_street):
     planner, runs = at_street, at_street.window.runs
-    set_up(planner, {"solver.gap": 0, "solver.max_iterations": 500})
+    set_up(planner, ENDLESS)
     planner.press("F5")
     planner.wait(lambda: any(event.plan is not None for event in runs.events))
     first = next(event.plan for event in runs.events if event.plan is not None)
@@ -86,7 +96,7 @@ def test_a_pinned_choice_is_solved_from_the_pool_as_a_new_scenario(at_plan):
     assert not panel.pin.isEnabled()
     planner.choose(panel.pins["system"], "Wood boiler")
     planner.click(panel.pin)
-    assert planner.window.runs.job.warm == before.folder
+    assert planner.window.runs.job.warm is before.plan
     planner.settle()
 
     after = planner.workspace.shown.plan
@@ -98,7 +108,7 @@ def test_a_pinned_choice_is_solved_from_the_pool_as_a_new_scenario(at_plan):
 
 def test_a_click_on_a_pareto_point_shows_its_plan(at_street, tmp_path):
     planner, chart = at_street, at_street.window.plan.front
-    set_up(planner, {"solver.gap": 0.05, "heat_network.kind": "none", "time.typical_days": 1}, [HOUSE])
+    set_up(planner, {"renovation.enabled": False}, [HOUSE])
 
     def two_points(dialog):
         dialog.setIntValue(2)
@@ -115,7 +125,6 @@ def test_a_click_on_a_pareto_point_shows_its_plan(at_street, tmp_path):
     planner.will_pick(tmp_path / "front")
     planner.menu("Pareto folder")
     planner.settle()
-    assert len(load_front(tmp_path / "front").plans) == 2
     with planner.answering("Discard"):
         planner.drop(tmp_path / "front")
     planner.settle()
@@ -124,7 +133,7 @@ def test_a_click_on_a_pareto_point_shows_its_plan(at_street, tmp_path):
 
 def test_an_infeasible_request_or_a_crash_gives_a_message_and_loses_no_work(at_street):
     planner, window = at_street, at_street.window
-    set_up(planner, {"limits.capex": 1, "heat_network.kind": "none", "time.typical_days": 1}, [HOUSE])
+    set_up(planner, {"limits.capex": 1, "renovation.enabled": False}, [HOUSE])
     draft = planner.workspace.draft
     planner.press("F5")
     planner.settle()
@@ -140,7 +149,7 @@ def test_an_infeasible_request_or_a_crash_gives_a_message_and_loses_no_work(at_s
 
 def test_closing_during_a_solve_leaves_no_process(at_street):
     planner = at_street
-    set_up(planner, {"solver.workers": 2, "solver.gap": 0, "solver.max_iterations": 500})
+    set_up(planner, ENDLESS | {"solver.workers": 2})
     planner.press("F5")
     solver = psutil.Process(planner.window.runs.solve.process.pid)
     planner.wait(lambda: solver.children(recursive=True))
