@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ..program import Array, Problem
+from ..program import Array, Problem, Program
 from .highs import Clock, Solver, Status
 from .master import major
 
@@ -42,14 +42,16 @@ class Cut:
 
 @dataclass(frozen=True)
 class Bound:
-    """`weakest` is the hub's design, by its major integers, for which the cuts prove least."""
+    """`weakest` holds the hub's variables where the cuts prove least."""
 
     value: float
     weakest: Array | None
 
 
-def lower_bound(problem: Problem, cuts: Sequence[Cut], cost: Array, tolerance: float, clock: Clock) -> Bound:
-    hub = problem.hub
+def lower_bound(
+    problem: Problem, hub: Program, cuts: Sequence[Cut], cost: Array, tolerance: float, clock: Clock
+) -> Bound:
+    """The bound for the problem's hub, or for one with some of its integers fixed."""
     coefficients, least = (np.array(part) for part in zip(*(cut.row(problem) for cut in cuts), strict=True))
     floored = np.flatnonzero(np.isfinite(problem.floor))
     added = sparse.vstack([sparse.csr_array(coefficients) @ hub.links, sparse.csr_array(hub.links)[floored]])
@@ -76,4 +78,4 @@ def lower_bound(problem: Problem, cuts: Sequence[Cut], cost: Array, tolerance: f
     if status not in (Status.kOptimal, Status.kSolutionLimit, Status.kInterrupt, Status.kTimeLimit):
         return Bound(-np.inf, None)
     value = solver.highs.getInfo().mip_dual_bound if len(program.integers) else solver.objective
-    return Bound(float(value), np.round(solver.values[major(hub)]) if solver.feasible else None)
+    return Bound(float(value), solver.values if solver.feasible else None)

@@ -11,46 +11,40 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..program import Array, Indices, Program
-from .columns import Column, Design, Pool, fixed
+from ..program import Array, Indices
+from .bounds import FEW_BLOCKS, Bound
+from .columns import Column, Design, Pool
 from .grouping import split
-from .master import Master, Selection, major, settle
-from .pricing import fit, price
+from .master import Master, major, settle, with_design
+from .polish import trades_of, with_trials
+from .pricing import Priced, fit, price
 from .search import NoPointError, Search
 from .view import Mix, View, mix_of, sketch
 
-SKETCH_ROUNDS = 4
+SKETCH_ROUNDS = 3
 SKETCH_TOLERANCE = 0.004
 PATIENCE = 4
+TRIAL_SHARES = (0.3, 0.03, 0.03)
+WORTH_A_TRIAL = 0.5
+EARLY_PLAN_BLOCKS = 2500
+TUNE_WITHIN = 1.6
+STEP_MARGIN = 4.0
 LEAST_PROGRESS = 0.03
 TOWN_GROUPS = 120
 
 
 def decompose(search: Search, max_iterations: int) -> str:
     """Search until the gap is proven. Returns the status."""
-    if search.cuts:
-        search.prove()
-    unpriced = search.prices is None
-    if search.best is not None and not search.proven:
-        _improve(search, search.select(search.master()) or search.best)
-    if (unpriced or not search.feasible) and not search.proven:
-        count = len(search.order)
-        search.prices = _initiate(search, min(count, int(np.clip(round(count**0.5), 6, 12))))
+    aimed: set[bytes] = set()
+    _start(search, aimed)
     gaps: list[float] = []
     for _ in range(max_iterations):
         if search.proven:
             break
         assert search.prices is not None
-        search.price_all(search.prices)
+        priced = search.price_all(search.prices)
         search.keep(search)
-        weakest = search.prove().weakest
-        if search.proven:
-            break
-        chosen = search.select(search.master())
-        if chosen is not None and not search.proven:
-            _improve(search, chosen)
-        if not search.proven:
-            _aim_at(search, weakest)
+        _advance(search, aimed, priced)
         search.keep(search)
         if search.undercut and search.stiffen():
             gaps.clear()
@@ -60,19 +54,88 @@ def decompose(search: Search, max_iterations: int) -> str:
     return "optimal" if search.proven else "iteration_limit"
 
 
+def _start(search: Search, aimed: set[bytes]) -> None:
+    """Prices and a plan: from what an earlier search left, else from a sketch."""
+    unpriced = search.prices is None
+    if search.best is not None:
+        _advance(search, aimed, None)
+    if (unpriced or not search.feasible) and not search.proven:
+        count = len(search.order)
+        search.prices = _initiate(search, min(count, int(np.clip(round(count**0.5), 6, 12))))
+
+
+def _advance(search: Search, aimed: set[bytes], priced: Sequence[Priced] | None) -> None:
+    """From new columns to a better bound and plan, and to the prices of the next pass."""
+    bound = search.prove() if search.cuts else Bound(-np.inf, None)
+    if search.proven:
+        return
+    master = search.master()
+    before = search.best.value if search.best else np.inf
+    chosen = search.select(master)
+    # Tuning gains a part of what choosing just did. Far from the bound, the joint LPs for the prices do it in passing.
+    promising = chosen is not None and before - chosen.value > 0.1 * search.allowance
+    within_reach = search.gap * search.divisor < TUNE_WITHIN * search.allowance or not search.feasible
+    if chosen is not None and not search.proven and within_reach and (promising or search.iterations % 3 == 0):
+        search.tune(mix_of(chosen.columns), with_design(search.view.hub, _design_of(search, chosen.hub)))
+        master = search.master()
+        search.select(master)
+    if search.proven or search.best is None:
+        return
+
+    design, bound = _aim(search, bound, aimed)
+    trials: list[Column | None] = [None] * len(search.order)
+    if priced is not None and bound.weakest is not None and np.isfinite(master.relax(design)):
+        problem = search.problem
+        wanted = np.round(problem.hub.links @ bound.weakest)[problem.shared :: problem.own] if problem.own else None
+        trials = _trials(search, search.view, master.mix(), priced, wanted)
+    prices, master = _equilibrium(search, search.view, search.pool, master, design, trials)
+    value = master.relax(design)
+    search.select(master, design)
+    if prices is not None and design is not None:
+        # This design's bound need only clear the target, and a short step from good prices is the safer one.
+        centre = search.tightest(mix_of(search.best.columns))
+        needed = max(search.best.value - search.allowance - bound.value, 0.1 * search.allowance)
+        prices = centre + min(1.0, STEP_MARGIN * needed / max(value - bound.value, 1e-9)) * (prices - centre)
+    search.prices = search.prices if prices is None else prices
+
+
+def _aim(search: Search, bound: Bound, aimed: set[bytes]) -> tuple[Array | None, Bound]:
+    """The hub design whose bound the next pass is to raise: the plan's own, and then the weakest.
+
+    The first time, only its urgent integers are held, so that one pass may serve for all values of the others.
+    """
+    assert search.best is not None
+    hub = search.view.hub
+    urgent = hub.urgency[hub.urgency >= 0] > 0
+    if bound.weakest is None or not search.feasible:
+        return None, bound
+    own = search.bound_for(with_design(hub, np.where(urgent, _design_of(search, search.best.hub), np.nan)))
+    if own.weakest is not None and own.value < search.best.value - search.allowance:
+        bound = own
+    assert bound.weakest is not None
+    design = _design_of(search, bound.weakest)
+    key = (design[urgent] > 0).tobytes()
+    if key not in aimed:
+        aimed.add(key)
+        design = np.where(urgent, design, np.nan)
+    return design, bound
+
+
+def _design_of(search: Search, hub_values: Array) -> Array:
+    return np.round(hub_values[major(search.view.hub)])
+
+
 def represent(search: Search) -> str:
     """Plan a town from its groups' designs. Every block is sized and run for itself, but nothing is proven."""
     search.prices = _initiate(search, 12)
     groups = _groups(search, TOWN_GROUPS)
-    view = sketch(search.problem, groups)
-    pool = Pool(len(groups))
-    search.prices, mix = _converge(search, view, pool, search.prices, rounds=2)
+    search.prices, mix = _converge(search, groups, search.prices, rounds=2)
     _transfer(search, groups, mix, search.prices)
     for _ in range(3):
         if search.feasible:
             break
         assert search.best is not None
-        search.polish(search.view, search.pool, mix_of(search.best.columns), search.view.hub, search.order, False)
+        search.tune(mix_of(search.best.columns), search.view.hub)
         search.offer(settle(search.view, [held[-1] for held in search.pool.columns], search.cost, search.clock))
     return "unproven"
 
@@ -84,44 +147,80 @@ def _groups(search: Search, count: int) -> list[Indices]:
 
 def _initiate(search: Search, count: int) -> Array:
     groups = _groups(search, count)
+    return _converge(search, groups, search.problem.seed, SKETCH_ROUNDS - (len(search.order) <= FEW_BLOCKS))[0]
+
+
+def _converge(search: Search, groups: Sequence[Indices], prices: Array, rounds: int) -> tuple[Array, Mix]:
+    """Column generation on a sketch of these groups, with the hub's integers relaxed. Makes a first plan on the way."""
     view, pool = sketch(search.problem, groups), Pool(len(groups))
-    prices, mix = _converge(search, view, pool, search.problem.seed, rounds=1)
-    if search.best is None:
-        _transfer(search, groups, mix, prices)
-        search.keep(search)
-    return _converge(search, view, pool, prices, SKETCH_ROUNDS - 1, mix)[0]
-
-
-def _converge(
-    search: Search, view: View, pool: Pool, prices: Array, rounds: int, mix: Mix | None = None
-) -> tuple[Array, Mix]:
-    """Column generation on a sketch, with the hub's integers relaxed."""
-    order = np.arange(len(view.blocks), dtype=np.int32)
-    value = np.inf
-    for _ in range(rounds):
-        hints = [_main(designs) for designs in mix] if mix else [None] * len(order)
+    order = np.arange(len(groups), dtype=np.int32)
+    mix: Mix = [{} for _ in groups]
+    for turn in range(rounds):
         allowance = min(SKETCH_TOLERANCE * search.divisor, search.allowance / 2)
-        requests = search.requests(view, allowance, hints)
-        priced = search.in_chunks("Finding prices", price, requests, order, prices)
+        requests = search.requests(view, allowance, [_main(designs) for designs in mix])
+        priced = search.in_chunks("Sketching", price, requests, order, prices)
         if not all(one.columns for one in priced):
-            search.price_all(prices)  # Names the blocks at fault, if it is not just their mean.
-            return prices, [{}] * len(order)
-        if mix:
-            value = Master(view, pool.columns, search.cost, search.clock).relax()
+            search.price_all(prices)  # Names the blocks at fault, unless it is only their mean.
+            search.select(search.master())
+            break
+        if turn and float(view.weights @ _regrets(mix, [one.columns[0] for one in priced], prices)) < search.allowance:
+            break
         for block, one in enumerate(priced):
             pool.add(block, one.columns)
-        for turn in range(2):
-            master = Master(view, pool.columns, search.cost, search.clock)
-            before, value = value, master.relax()
-            mix = master.mix()
-            if before - value < search.allowance / 10:
-                if turn == 0:
-                    return prices, mix
-                break
-            found = search.polish(view, pool, mix, view.hub, order)
-            prices = prices if found is None else found
-    assert mix is not None
+        master = Master(view, pool.columns, search.cost, search.clock)
+        if not np.isfinite(master.relax()):
+            break
+        if search.best is None and len(search.order) <= EARLY_PLAN_BLOCKS:
+            _transfer(search, groups, master.mix(), prices)
+        trials = _trials(search, view, master.mix(), priced, None)
+        found, master = _equilibrium(search, view, pool, master, None, trials)
+        prices, mix = prices if found is None else found, master.mix()
     return prices, mix
+
+
+def _regrets(mix: Mix, columns: Sequence[Column], prices: Array) -> Array:
+    """Per block, what a column saves on its part of the mix, at these prices."""
+    paid = [sum(part * column.value(prices) for part, column in designs.values()) for designs in mix]
+    return np.array(paid) - [column.value(prices) for column in columns]
+
+
+def _trials(
+    search: Search, view: View, mix: Mix, priced: Sequence[Priced], switches: Array | None
+) -> list[Column | None]:
+    """The new columns that look clearly better than the mix; with `switches`, those with their switch in that position."""
+    columns = [one.columns[0] for one in priced]
+    if switches is not None:
+        sided = zip(priced, switches, strict=True)
+        columns = [min(one.columns, key=lambda column: column.design.bits[0] != side) for one, side in sided]
+    worth = WORTH_A_TRIAL * search.allowance * view.sizes / (view.sizes @ view.weights)
+    keen = _regrets(mix, columns, priced[0].prices) > worth
+    return [column if wanted else None for column, wanted in zip(columns, keen, strict=True)]
+
+
+def _equilibrium(
+    search: Search, view: View, pool: Pool, master: Master, design: Array | None, trials: Sequence[Column | None]
+) -> tuple[Array | None, Master]:
+    """Prices at which the pool's designs balance, for a hub design or with the hub relaxed; and the master, solved.
+
+    A new column follows its prices hour by hour, which the master cannot use as it is, however good its design. So
+    each new design first gets a trial share in the joint LP, which smooths it, and the master then decides.
+    """
+    hub = with_design(view.hub, design)
+    value, prices = master.relax(design), None
+    if not np.isfinite(value):
+        return None, master
+    for turn, share in enumerate(TRIAL_SHARES):
+        mix = master.mix()
+        tried = with_trials(mix, trials, share)
+        if turn == 0 and all(one is other for one, other in zip(tried, mix, strict=True)):
+            continue
+        found = search.find_prices(view, pool, tried, hub, trades_of(mix, pool.columns) if turn else None)
+        prices = prices if found is None else found
+        master = search.master() if view is search.view else Master(view, pool.columns, search.cost, search.clock)
+        before, value = value, master.relax(design)
+        if turn and before - value < search.allowance / 5:
+            break
+    return prices, master
 
 
 def _main(designs: dict[Design, tuple[float, Column]]) -> Design | None:
@@ -145,28 +244,4 @@ def _transfer(search: Search, groups: Sequence[Indices], mix: Mix, prices: Array
     for block, column in enumerate(columns):
         search.pool.add(block, [column])
     search.offer(settle(search.view, columns, search.cost, search.clock))
-
-
-def _hub_of(search: Search, selection: Selection) -> Program:
-    hub = search.view.hub
-    return fixed(hub, major(hub), np.round(selection.hub[major(hub)]))
-
-
-def _improve(search: Search, selection: Selection) -> None:
-    """Tune a selection's sizes and operation, and choose again."""
-    prices = search.polish(
-        search.view, search.pool, mix_of(selection.columns), _hub_of(search, selection), search.order
-    )
-    search.prices = search.prices if prices is None else prices
-    search.select(search.master())
-
-
-def _aim_at(search: Search, weakest: Array | None) -> None:
-    """Prices for the weakest hub design. Either they raise its bound, or they lead to a better plan."""
-    view, master = search.view, search.master()
-    hub = view.hub if weakest is None else fixed(view.hub, major(view.hub), weakest)
-    if not np.isfinite(master.relax(weakest)):
-        return
-    prices = search.polish(view, search.pool, master.mix(), hub, search.order)
-    search.prices = search.prices if prices is None else prices
-    search.select(search.master(), weakest)
+    search.keep(search)

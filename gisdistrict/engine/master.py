@@ -35,6 +35,14 @@ def major(hub: Program) -> Indices:
     return hub.integers[hub.urgency >= 0]
 
 
+def with_design(hub: Program, design: Array | None) -> Program:
+    """A hub design gives the major integers their values, and NaN to those that stay free."""
+    if design is None:
+        return hub
+    given = ~np.isnan(design)
+    return fixed(hub, major(hub)[given], design[given])
+
+
 class Master:
     """Variables: the hub's, a weight per column, and a share per design."""
 
@@ -81,10 +89,8 @@ class Master:
         return self.solver.objective if self.solver.solve() else np.inf
 
     def _bounds(self, hub_design: Array | None) -> tuple[Array, Array]:
-        lower, upper = self.program.lower[self.decisions], self.program.upper[self.decisions]
-        if hub_design is not None:
-            lower[: len(hub_design)] = upper[: len(hub_design)] = hub_design
-        return lower, upper
+        program = with_design(self.program, hub_design)
+        return program.lower[self.decisions], program.upper[self.decisions]
 
     def relax(self, hub_design: Array | None = None) -> float:
         """Solve with designs mixed; the hub's major integers are relaxed too, unless they are given."""
@@ -190,7 +196,7 @@ def settle(
     view: View, columns: Sequence[Column], cost: Array, clock: Clock, hub_design: Array | None = None
 ) -> Selection | None:
     """The best hub for these configurations."""
-    hub = view.hub if hub_design is None else fixed(view.hub, major(view.hub), hub_design)
+    hub = with_design(view.hub, hub_design)
     total = view.total(mix_of(columns))
     program = replace(
         hub,

@@ -3,12 +3,16 @@
 Many blocks go in batches. A batch that is one k-th of the whole sees the others as they are, and its own changes
 magnified k times, as if all batches did alike. The mean of the batches' hubs is then feasible for all their new
 columns together and no worse than before, so the batches can run in parallel. The mean of their duals is the prices.
+
+With the designs' shares fixed, those prices could be far from what makes a block change its design. So when prices are
+wanted, each block may also trade its present links for those of another column in the pool.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from ..program import Array, Block, Indices, Program
 from .columns import Column, Design
@@ -17,6 +21,8 @@ from .joint import Choice, join
 from .view import Mix, View
 
 LEAST_SHARE = 1e-4
+TRADES_PER_DESIGN = 2
+BATCH_PIECES = 14
 
 
 @dataclass(frozen=True)
@@ -39,13 +45,17 @@ class Batch:
     cost: Array
     offset: Array
     share: float
+    trades: Sequence[Choice]
 
 
-def batches(view: View, mix: Mix, hub: Program, cost: Array, order: Indices, size: int) -> list[Batch]:
-    """Batches of about `size` blocks. Each takes every k-th block of `order`, and so resembles the whole."""
+def batches(
+    view: View, mix: Mix, hub: Program, cost: Array, order: Indices, trades: Sequence[Sequence[Array]] | None
+) -> list[Batch]:
+    """Each batch takes every k-th block of `order`, and so resembles the whole. `trades` are per block."""
     mix = [{design: used for design, used in designs.items() if used[0] >= LEAST_SHARE} for designs in mix]
-    total, count = view.total(mix), max(1, round(len(order) / size))
-    found = []
+    pieces_in_all = sum(map(len, mix))
+    count = 1 if pieces_in_all < 1.2 * BATCH_PIECES else 2 * max(1, round(pieces_in_all / BATCH_PIECES / 2))
+    total, found = view.total(mix), []
     for start in range(count):
         members = sorted(order[start::count].tolist())
         share = float(view.sizes[members] @ view.weights[members] / (view.sizes @ view.weights))
@@ -54,22 +64,70 @@ def batches(view: View, mix: Mix, hub: Program, cost: Array, order: Indices, siz
             for index in members
             for design, (part, _) in mix[index].items()
         ]
+        traded = [
+            Choice([_trading(trades[index])], view.rows[index], view.weights[index] / share)
+            for index in members
+            if trades and len(trades[index])
+        ]
         offset = total - view.total(mix, members) / share
-        found.append(Batch(pieces, hub, cost, np.where(np.abs(offset) > 1e-9, offset, 0.0), share))
+        found.append(Batch(pieces, hub, cost, np.where(np.abs(offset) > 1e-9, offset, 0.0), share, traded))
     return found
+
+
+def trades_of(mix: Mix, pool: Sequence[Sequence[Column]]) -> list[list[Array]]:
+    """Per block, the steps from its present links to those of its newest columns of each other design."""
+    found = []
+    for designs, held in zip(mix, pool, strict=True):
+        present = sum(part * column.links for part, column in designs.values())
+        newest = {design: [column] for design, (_, column) in designs.items() if len(designs) > 1}
+        for column in held[::-1]:
+            if column.design not in designs and len(newest.setdefault(column.design, [])) < TRADES_PER_DESIGN:
+                newest[column.design].append(column)
+        found.append([column.links - present for columns in newest.values() for column in columns])
+    return found
+
+
+def with_trials(mix: Mix, trials: Sequence[Column | None], share: float) -> Mix:
+    """The mix with a share of each block given to its trial design, unless it has that much already."""
+    found = []
+    for designs, trial in zip(mix, trials, strict=True):
+        if trial is None or designs.get(trial.design, (0.0,))[0] >= share:
+            found.append(designs)
+            continue
+        others = {design: used for design, used in designs.items() if design != trial.design}
+        scale = (1 - share) / sum(part for part, _ in others.values())
+        found.append(
+            {d: (scale * part, column) for d, (part, column) in others.items()} | {trial.design: (share, trial)}
+        )
+    return found
+
+
+def _trading(trades: Sequence[Array]) -> Program:
+    """A weight on each trade; together at most 1."""
+    count, steps = len(trades), np.array([0 * trades[0], *trades])
+    return Program(
+        matrix=sparse.csc_array([[-1.0] + [1.0] * count]),
+        row_lower=np.array([-np.inf]),
+        row_upper=np.zeros(1),
+        lower=np.append(1.0, np.zeros(count)),
+        upper=np.ones(1 + count),
+        integers=np.zeros(0, dtype=np.int32),
+        urgency=np.zeros(0),
+        links=sparse.csc_array(np.where(np.abs(steps) > 1e-8, steps, 0.0).T),
+    )
 
 
 def polish(batch: Batch) -> tuple[list[tuple[int, Column]], Array] | None:
     """A column for each piece with its block's number, and the duals of the linking rows."""
     programs = [piece.design.fix(piece.block.program(piece.design.variant)) for piece in batch.pieces]
     choices = [Choice([p], piece.rows, piece.weight) for p, piece in zip(programs, batch.pieces, strict=True)]
-    joint = join(batch.hub, choices, batch.offset)
+    joint = join(batch.hub, [*choices, *batch.trades], batch.offset)
     solver = Solver().load(joint.program, joint.cost(batch.cost))
     if not solver.solve():
         return None
     point = solver.values
     columns = [
         (piece.index, Column.of(piece.design.variant, program, point[span]))
-        for piece, program, (span,) in zip(batch.pieces, programs, joint.spans, strict=True)
+        for piece, program, (span,) in zip(batch.pieces, programs, joint.spans, strict=False)
     ]
     return columns, solver.duals[: len(batch.offset)]

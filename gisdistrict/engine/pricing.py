@@ -39,6 +39,7 @@ class Priced:
 
     columns: tuple[Column, ...]
     bounds: tuple[float, float]
+    prices: Array
     fingerprint: bytes
 
 
@@ -162,7 +163,7 @@ def _price(searcher: Searcher, request: Request, hint: Design | None) -> Priced:
             if column is not None:
                 best[side], values[side] = column, column.value(searcher.prices)
     columns = tuple(best[side] for side in sorted(best, key=values.__getitem__))
-    return Priced(columns, (bounds[0], bounds[1]), fingerprint(list(programs.values())))
+    return Priced(columns, (bounds[0], bounds[1]), searcher.prices, fingerprint(list(programs.values())))
 
 
 def fit(requests: Sequence[Request], prices: Array) -> list[Column | None]:

@@ -13,7 +13,7 @@ from .columns import Design, Pool, fixed
 from .grouping import similar_order
 from .highs import Clock
 from .master import Master, Selection
-from .polish import batches, polish
+from .polish import Batch, batches, polish
 from .pricing import Priced, Request, price
 from .view import Mix, View, whole
 from .workers import Workers
@@ -25,7 +25,6 @@ FIRST_PENALTY = 30.0
 LAST_PENALTY = 3000.0
 PRICING_SHARE = 0.12
 SWITCH_MARGIN = 0.04
-BATCH_BLOCKS = 20
 POOL_COLUMNS = 4000
 
 
@@ -129,14 +128,15 @@ class Search:
         self, phase: str, function: Callable[..., list[T]], items: Sequence[Any], order: Indices, *shared: Any
     ) -> list[T]:
         """Apply a function to runs of similar blocks' items. The runs do not depend on the number of workers."""
-        size = int(np.clip(len(order) // 8, 1, 16))
-        chunks = [order[start : start + size] for start in range(0, len(order), size)]
+        pairs = np.ceil(len(order) / np.clip(len(order) / 8, 3, 16) / 2)
+        chunks = np.array_split(order, min(2 * int(pairs), len(order)))
+        done = np.cumsum([len(chunk) for chunk in chunks]).tolist()
         self.report(phase, 0, len(order))
         answers = self.workers.map(
             function,
             [([items[index] for index in chunk], *shared) for chunk in chunks],
             self.clock,
-            lambda index: self.report(phase, min((index + 1) * size, len(order)), len(order)),
+            lambda index: self.report(phase, done[index], len(order)),
         )
         found = dict(zip(order.tolist(), (one for answer in answers for one in answer), strict=True))
         return [found[index] for index in sorted(found)]
@@ -164,12 +164,21 @@ class Search:
             self.pool.add(block, one.columns)
         return priced
 
+    def bound_for(self, hub: Program) -> Bound:
+        return lower_bound(self.problem, hub, self.cuts, self.cost, 0.03 * self.allowance, self.clock)
+
     def prove(self) -> Bound:
         self.report("Bounding")
-        found = lower_bound(self.problem, self.cuts, self.cost, 0.03 * self.allowance, self.clock)
+        found = self.bound_for(self.problem.hub)
         self.bound = max(self.bound, found.value)
         self.report("Bounding")
         return found
+
+    def tightest(self, mix: Mix) -> Array:
+        """Of all passes' prices, those at which a mix is nearest to the blocks' own best."""
+        total = self.view.total(mix)
+        rows = [cut.row(self.problem) for cut in self.cuts]
+        return self.cuts[int(np.argmin([coefficients @ total - least for coefficients, least in rows]))].prices
 
     def master(self) -> Master:
         """The relaxed master over the pool and the best plan, solved."""
@@ -186,13 +195,19 @@ class Search:
         self.offer(selection)
         return selection
 
-    def polish(
-        self, view: View, pool: Pool, mix: Mix, hub: Program, order: Indices, probed: bool = True
+    def tune(self, mix: Mix, hub: Program) -> None:
+        """Add to the pool the best sizes and operation for a mix of the real blocks."""
+        self._polish("Tuning sizes and operation", self.pool, batches(self.view, mix, hub, self.cost, self.order, None))
+
+    def find_prices(
+        self, view: View, pool: Pool, mix: Mix, hub: Program, trades: list[list[Array]] | None
     ) -> Array | None:
-        """Add the joint LPs' columns to a pool. Returns their prices, unless none could be solved."""
-        hub = fixed(hub, np.array([self.problem.probe]), np.array([float(probed)]))
-        work = batches(view, mix, hub, self.cost, order, BATCH_BLOCKS)
-        phase = "Tuning sizes and operation"
+        """The duals of the joint LPs for a mix, unless none can be solved. Their columns join the pool."""
+        hub = fixed(hub, np.array([self.problem.probe]), np.ones(1))
+        order = self.order if view is self.view else np.arange(len(mix), dtype=np.int32)
+        return self._polish("Finding prices", pool, batches(view, mix, hub, self.cost, order, trades))
+
+    def _polish(self, phase: str, pool: Pool, work: list[Batch]) -> Array | None:
         self.report(phase, 0, len(work))
         answers = self.workers.map(
             polish, [(batch,) for batch in work], self.clock, lambda index: self.report(phase, index + 1, len(work))
@@ -203,5 +218,5 @@ class Search:
                 pool.add(block, [column])
         if not solved:
             return None
-        duals = [answer[1][: view.shared] for _, answer in solved]
+        duals = [answer[1][: self.problem.shared] for _, answer in solved]
         return np.round(np.average(duals, axis=0, weights=[share for share, _ in solved]), 10)

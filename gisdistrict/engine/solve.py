@@ -1,7 +1,5 @@
 """Run a method to its end, whatever ends it."""
 
-import numpy as np
-
 from ..program import Array
 from .decomposition import decompose, represent
 from .highs import HaltError
@@ -38,6 +36,4 @@ def final_prices(search: Search) -> Array | None:
     """The prices at which the plan's configurations are nearest to the blocks' own best."""
     if not search.cuts or search.best is None:
         return search.prices
-    total = search.view.total(mix_of(search.best.columns))
-    rows = [cut.row(search.problem) for cut in search.cuts]
-    return search.cuts[int(np.argmin([coefficients @ total - least for coefficients, least in rows]))].prices
+    return search.tightest(mix_of(search.best.columns))

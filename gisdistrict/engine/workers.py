@@ -85,7 +85,7 @@ class LocalWorkers(Workers):
             stdout=subprocess.PIPE,
             env=environment,
             creationflags=windowless,
-            start_new_session=True,
+            process_group=0,
         )
         self.processes.append(process)
         return process

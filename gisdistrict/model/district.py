@@ -15,6 +15,7 @@ from ..program import Array
 from ..scenario import Scenario
 from .building import Building, closes
 from .grid import NETWORKED, add_interface, options, steps_for
+from .heat_network import sizes_up_to
 from .mobility import add_mobility
 from .routing import Routes, add_routes
 from .setting import SCALARS, Setting
@@ -71,18 +72,33 @@ class Hub:
     def data_kw(self) -> Array:
         return np.sum([building.demand.data_kw for building in self.buildings], axis=0)
 
+    def most_loss_kw(self) -> float:
+        """The pipes' loss with every building connected at its largest size."""
+        sizes, length_m = self.setting.pipe_sizes, self.setting.pipe_length_m or 0.0
+        if self.routes:
+            offered = zip(self.routes.tree.segments, self.routes.offers(), strict=True)
+            return sum(segment.length_m * offer[-1].loss_kw for segment, offer in offered)
+        return sum(length_m * sizes_up_to(sizes, b.most_network_kw)[-1].loss_kw for b in self.buildings if sizes)
+
     def site(self) -> Site:
         """The plant, with sizes bounded by the whole district's demand."""
         setting, demands = self.setting, [building.demand for building in self.buildings]
         heat = np.sum([today.heat_kw for today in self.today], axis=0)
-        heat_kw = 1.2 * sum(today.most_network_kw for today in self.today) + 10
+        heat_kw = 1.2 * sum(today.most_network_kw for today in self.today) + self.most_loss_kw()
         electricity = np.sum([demand.electricity_kw for demand in demands], axis=0) + self.data_kw()
         if self.travel:
             electricity = electricity + 0.2 * np.sum(list(self.travel.distance_km.values()), axis=0)
         solar_kw = 0.2 * sum(demand.solar_roof_m2 for demand in demands)
         power_kw = max(float(electricity.max()) + heat_kw / 2, solar_kw)
         day_kwh = float(per_period(electricity + heat).max())
+        # A seasonal store takes heat that no building needs that day, and an ambient loop has too wide a margin to matter.
+        stored = any(unit.seasonal and unit.output == "heat" for unit in setting.units)
+        direct = setting.network is not None and setting.network.insulated and not stored
+        usable_kwh = np.sum([today.period_heat_kwh for today in self.today], axis=0)
         return Site(
+            period_kwh={"heat": usable_kwh + per_period(np.full(len(heat), 1.1 * self.most_loss_kw()))}
+            if direct
+            else {},
             timeline=setting.timeline,
             economics=setting.economics,
             network=setting.network,

@@ -71,8 +71,9 @@ class Model:
         floor = np.full(self.shared_rows + self.setting.own_rows * len(self.buildings), -np.inf)
         for name in SCALARS:
             floor[self.rows(name)] = -np.inf if name == "opex" and self._pays_to_burn() else 0.0
-        for fuel in set(self.setting.shared) - {"electricity", "heat"}:
-            floor[self.rows(fuel)] = 0.0
+        for carrier in self.setting.shared[1:]:
+            if carrier != "heat" or (self.setting.network and self.setting.network.insulated):
+                floor[self.rows(carrier)] = 0.0
         return Problem(
             blocks=self.buildings,
             hub=self.compiled.program(),

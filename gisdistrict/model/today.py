@@ -23,6 +23,7 @@ class Today:
     heat_peak_kw: float
     drawn_kw: dict[str, Array]
     heat_kw: Array
+    period_heat_kwh: Array
     most_network_kw: float
     equipment: Outlay
     opex: float
@@ -67,6 +68,7 @@ def today_of(building: Building, heating: Unit, stands: bool, catalogue: Catalog
         heat_peak_kw=peak_kw,
         drawn_kw=drawn,
         heat_kw=heat_kw,
+        period_heat_kwh=room.period_heat_kwh,
         # A chiller on the network gives it its electricity too.
         most_network_kw=max(site.largest_kw["heat"], 2 * site.largest_kw["cooling"]),
         equipment=equipment,

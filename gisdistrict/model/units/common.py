@@ -62,8 +62,8 @@ def sized(statement: Statement, unit: Unit, site: Site, largest: float, **extra:
 def deliver_heat(part: Part, site: Site, supply_c: float, working: Mapping[str, Any] | None = None) -> tuple[str, ...]:
     """Give a part a flow into each heat balance, and return their names. Heat never runs uphill from `supply_c`.
 
-    In a building, no unit delivers more in a period than the building can use, and none unless it is built. This
-    keeps heat from being dumped, and makes the relaxation nearly exact.
+    No unit delivers more in a period than the site can use, and none unless it is built. This keeps heat from being
+    dumped, and makes the relaxation far tighter.
     """
     levels = tuple(site.sinks_c)
     for level in levels:
@@ -72,7 +72,7 @@ def deliver_heat(part: Part, site: Site, supply_c: float, working: Mapping[str, 
         part.flow(level, _series(level))
     if site.is_plant:
         part.term("plant_units", lambda b: b.built)
-    else:
+    if "heat" in site.period_kwh:
         _limit_periods(part, site, "heat", levels)
     return levels
 

@@ -44,11 +44,11 @@ def _other_side_c(unit: Unit, site: Site) -> Number:
 
 def usable(unit: Unit, site: Site) -> bool:
     network = site.network
+    ambient_loop = network is not None and not network.insulated
     if unit.output == "cooling":
         if site.is_plant:
-            return network is not None and not network.insulated
-        rejects = unit.ambient != "network" or (network is not None and network.supply_c <= unit.supply_c)
-        return "cooling" in site.period_kwh and rejects
+            return ambient_loop
+        return "cooling" in site.period_kwh and (unit.ambient != "network" or ambient_loop)
     if unit.ambient == "network":
         return network is not None and any((sink >= network.supply_c).any() for sink in site.sinks_c.values())
     return any((sink <= unit.supply_c).any() for sink in site.sinks_c.values())
