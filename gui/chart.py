@@ -59,7 +59,7 @@ class Chart(QWidget):
         self.failure = ""
         self._drawing: Drawing | None = None
         self._order: _Order | None = None
-        self._lane = Lane(to_window())
+        self._lane = Lane(to_window(), _ONE_AT_A_TIME)
         self._enlarge = tool_button("enlarge", "Enlarge", self._open_large)
         QWidget.setParent(self._enlarge, self)
         self._enlarge.setIconSize(QSize(12, 12))
@@ -79,6 +79,13 @@ class Chart(QWidget):
         if blank:
             self.image, self.points = None, []
         self.update()
+
+    def finish(self) -> None:
+        """Draw no more, and let what is being drawn end."""
+        self._drawing = None
+        if self.busy:
+            self._lane.cancel()
+            self._lane.wait(10)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         dark = colours() is DARK
@@ -131,22 +138,15 @@ class Chart(QWidget):
         dialog.show()
 
 
-def wait_for_charts() -> None:
-    """Return once the chart that is being drawn, if any, is done."""
-    with _ONE_AT_A_TIME:
-        return
-
-
 def _render(order: _Order) -> Iterator[tuple[QImage, list[QPointF]]]:
-    with _ONE_AT_A_TIME:
-        from matplotlib.backends.backend_agg import FigureCanvasAgg
-        from matplotlib.figure import Figure
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
 
-        warnings.filterwarnings("ignore", "Glyph .* missing from|constrained_layout not applied")
-        figure = Figure((order.size.width() / DPI, order.size.height() / DPI), dpi=DPI * order.ratio)
-        canvas = FigureCanvasAgg(figure)
-        marks = order.drawing.draw(figure, order.dark)
-        pixels, (width, height) = canvas.print_to_buffer()
-        image = QImage(pixels, width, height, QImage.Format.Format_RGBA8888).copy()
-        spots = [] if marks is None else marks.axes.transData.transform(marks.get_offsets())
+    warnings.filterwarnings("ignore", "Glyph .* missing from|constrained_layout not applied")
+    figure = Figure((order.size.width() / DPI, order.size.height() / DPI), dpi=DPI * order.ratio)
+    canvas = FigureCanvasAgg(figure)
+    marks = order.drawing.draw(figure, order.dark)
+    pixels, (width, height) = canvas.print_to_buffer()
+    image = QImage(pixels, width, height, QImage.Format.Format_RGBA8888).copy()
+    spots = [] if marks is None else marks.axes.transData.transform(marks.get_offsets())
     yield image, [QPointF(x, height - y) / order.ratio for x, y in spots]

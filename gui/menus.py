@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 Standard = QKeySequence.StandardKey
 Condition = Callable[[], object]
 TOOLS = {
-    Tool.POINTER: ("&Pan and select", "Ctrl+1", "Drag to pan, click to select. Shift adds, Ctrl takes away."),
+    Tool.POINTER: ("&Pan and select", "Ctrl+1 Esc", "Drag to pan, click to select. Shift adds, Ctrl takes away."),
     Tool.RECTANGLE: ("Select by &rectangle", "Ctrl+2", "Drag a rectangle. Shift adds, Ctrl takes away."),
     Tool.LASSO: ("Select by &lasso", "Ctrl+3", "Draw around buildings. Shift adds, Ctrl takes away."),
     Tool.PLANT: ("Place the pl&ant", "Ctrl+4", "Click where the heat network's plant is to stand."),

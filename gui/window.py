@@ -8,7 +8,7 @@ from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplicatio
 from PyQt6.QtWidgets import QInputDialog, QMainWindow, QStackedWidget
 
 from .bridge import to_window
-from .chart import Chart, wait_for_charts
+from .chart import Chart
 from .commands import FileCommands
 from .exports import Exports
 from .forms.background_map import TilesDialog
@@ -97,11 +97,13 @@ class MainWindow(QMainWindow):
         """`act`, once what is being typed has been taken. It is not done while a setting is refused."""
 
         def careful() -> None:
-            for editor in self.findChildren(Editor):
-                if editor.isVisible():
-                    editor.finish_typing()
-            refused = [editor for editor in self.findChildren(Editor) if editor.error]
-            if refused:
+            editors = [
+                *self.scenario.form.editors.values(),
+                *filter(Editor.isVisible, self.attributes.editors.values()),
+            ]
+            for editor in editors:
+                editor.finish_typing()
+            if refused := [editor for editor in editors if editor.error]:
                 self.workspace.failed.emit(f"First mend or empty the field “{refused[0].name}”. {refused[0].error}")
             else:
                 act()
@@ -154,7 +156,8 @@ class MainWindow(QMainWindow):
         self.runs.abandon()
         self.maps.set_tiles(None)
         self.workspace.close()
-        wait_for_charts()
+        for chart in self.findChildren(Chart):
+            chart.finish()
 
     def event(self, event: QEvent | None) -> bool:
         """Called from Python, Qt keeps Python's lock while it paints, and need not win it back for each table cell."""

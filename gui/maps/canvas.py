@@ -239,7 +239,7 @@ class MapCanvas(QWidget):
             room.adjusted(0, 0, 0, -legend.rect.height()),
         )
         clear = min((Viewport.fitting(box, each, self.area, least_m) for each in rooms), key=lambda view: view.m_per_px)
-        return clear if clear.m_per_px < 1.5 * whole.m_per_px else whole
+        return clear if clear.m_per_px < 1.8 * whole.m_per_px else whole
 
     def _image(self, picture: Picture) -> QPixmap:
         ratio = self.devicePixelRatioF()

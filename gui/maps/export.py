@@ -1,10 +1,11 @@
 """The map as it is on the screen, as a PNG, SVG or PDF file. Exports are always on light ground."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from PyQt6.QtCore import QBuffer, QIODevice, QMarginsF, QPoint, QRect, QSize, QSizeF
-from PyQt6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
+from PyQt6.QtGui import QColor, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PyQt6.QtSvg import QSvgGenerator
 
 from gisdistrict.errors import InputError
@@ -40,6 +41,8 @@ def export_map(
                 draw_furniture(painter, picture, viewport, area, LIGHT, tiles.source.attribution if tiles else "")
                 if legend:
                     Legend(picture, area, LIGHT).draw(painter)
+                if len(views) > 1:
+                    painter.fillRect(QRect(each.width() - 2, 0, 2, each.height()), QColor(LIGHT.muted))
                 painter.translate(each.width(), 0)
 
     buffer = QBuffer()
@@ -51,7 +54,7 @@ def export_map(
             draw(image)
             image.save(buffer, "PNG")
         case ".svg":
-            drawing = QSvgGenerator()
+            drawing = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
             drawing.setOutputDevice(buffer)
             drawing.setResolution(DPI)
             drawing.setSize(size)
@@ -67,4 +70,8 @@ def export_map(
             draw(document)
         case _:
             raise InputError(f"{path}: a map is saved as .png, .svg or .pdf.")
-    write_file(path, buffer.data().data())
+    content = buffer.data().data()
+    if path.suffix.lower() == ".svg":
+        # The reader's computer may lack our font.
+        content = re.sub(rb'(font-family="[^"]+)"', rb'\1, sans-serif"', content)
+    write_file(path, content)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from PyQt6.QtCore import QPointF, QRectF, QSizeF, Qt
-from PyQt6.QtGui import QColor, QFont, QFontMetricsF, QGuiApplication, QPainter, QPen, QPolygonF
+from PyQt6.QtGui import QColor, QFont, QFontInfo, QFontMetricsF, QGuiApplication, QPainter, QPen, QPolygonF
 
 from ..state.sheet import Overlay, Picture
 from ..style import Colours
@@ -30,7 +30,7 @@ class Key:
 
 def map_font(bold: bool = False) -> QFont:
     """In pixels, so that it keeps its size on paper."""
-    font = QFont(QGuiApplication.font().family())
+    font = QFont(QFontInfo(QGuiApplication.font()).family())
     font.setPixelSize(12)
     font.setBold(bold)
     return font

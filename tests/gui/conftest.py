@@ -23,6 +23,12 @@ def _own_temporary_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temporary"))
 
 
+@pytest.fixture(autouse=True)
+def _plan_folders_without_pictures(monkeypatch):
+    """The map and the report in a plan folder take seconds to draw, and are tested with the results."""
+    monkeypatch.setattr("gisdistrict.results.folder._illustrate", lambda *_: None)
+
+
 @pytest.fixture
 def launch(qtbot, tmp_path, monkeypatch):
     """Starts the app. A second start finds the settings of the first."""

@@ -60,13 +60,6 @@ def test_the_layout_and_the_appearance_are_remembered(launch, street_survey):
     assert window.bottom.isVisible() and window.dockWidgetArea(window.right) == Qt.DockWidgetArea.RightDockWidgetArea
 
 
-def test_the_window_fits_a_small_screen_on_every_tab(at_plan):
-    window = at_plan.window
-    for panel in (window.scenario, window.rules, window.district, window.charts, window.building, window.solving):
-        at_plan.turn_to(panel)
-        assert window.minimumSizeHint().width() <= 1280 and window.minimumSizeHint().height() <= 680
-
-
 def test_a_plan_folder_can_be_solved_again_only_with_its_inputs(planner, project_file, street_survey, tmp_path):
     with zipfile.ZipFile(project_file) as archive:
         archive.extractall(tmp_path / "unpacked")

@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import QLabel
 
 from gisdistrict.results import load_plan
 from gisdistrict.results.wording import amount
+from gisdistrict.scenario import Rule
 from gisdistrict_gui.chart import Chart
 from tests.gui.planner import texts
 from tests.gui.street import FLATS, HOUSE, OFFICE, SHED
@@ -76,9 +77,10 @@ def test_the_panels_show_the_district_and_a_building(at_plan):
     planner.click_building(SHED)
     assert "Unheated" in texts(window.building) and not window.building.dispatch.isVisible()
 
-    planner.workspace.edit("edit", planner.workspace.draft.with_edits([FLATS], {"floors": 9}))
+    planner.workspace.edit("edit", planner.workspace.draft.with_rules([Rule(gas=False)]))
     planner.turn_to(window.plan)
     assert window.plan.outdated.isVisible()
+    assert window.minimumSizeHint().width() <= 1280 and window.minimumSizeHint().height() <= 680
 
 
 def test_two_plans_are_compared_on_linked_maps(at_plan):
