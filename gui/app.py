@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from PyQt6.QtCore import QEventLoop, QTimer
+from PyQt6.QtCore import QEventLoop, QTimer, qInstallMessageHandler
 from PyQt6.QtWidgets import QApplication
 
 from gisdistrict.errors import InputError
@@ -20,6 +20,8 @@ from .state.background import explain
 from .window import MainWindow
 
 SCREENSHOT_SIZE = (1366, 768)
+CALM_ROUNDS = 6
+"""Nested layouts settle one level in each round of the event loop."""
 _APPLICATIONS: list[QApplication] = []
 """Ours is kept until Python ends, since Qt objects must not outlive it."""
 
@@ -70,24 +72,27 @@ def _photograph(window: MainWindow, path: Path | None, inputs: Inputs | None, ta
     failures: list[str] = []
     window.workspace.failed.connect(failures.append)
     window.files.mends = False
+    # Off the screen, Qt warns of each thing that only a real window can do.
+    speaker = qInstallMessageHandler(lambda *_: None)
     try:
         window.resize(*SCREENSHOT_SIZE)
         window.show()
         if path:
             window.files.open_path(path, preview=False, inputs=inputs)
-        while True:
+        calm_rounds = 0
+        while calm_rounds < CALM_ROUNDS:
             loop = QEventLoop()
-            QTimer.singleShot(50, loop.quit)
+            QTimer.singleShot(25, loop.quit)
             loop.exec()
-            image = window.grab()
+            window.repaint()
             if failures:
                 raise InputError(failures[0])
-            if not window.busy:
-                break
+            calm_rounds = 0 if window.busy else calm_rounds + 1
         with replacing(target) as stand_in:
-            if not image.save(str(stand_in)):
+            if not window.grab().save(str(stand_in)):
                 raise InputError(f"{target}: the screenshot cannot be saved. Give a name that ends in .png.")
     finally:
         window.shut_down()
         window.hide()
         window.deleteLater()
+        qInstallMessageHandler(speaker)

@@ -64,7 +64,7 @@ class Strokes:
         return Stroke(self.colours.mark, 2.6)
 
     def pipe(self, dn: int) -> Stroke:
-        return Stroke(self.colours.text, 2.6 * pipe_width_pt(dn))
+        return Stroke(self.colours.text, 2.2 * pipe_width_pt(dn))
 
 
 class MapPainter:

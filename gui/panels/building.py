@@ -14,6 +14,7 @@ from ..state.runs import Runs
 from ..state.workspace import Change, Workspace
 from ..widgets import Choice, Facts, Fold, Page, boxed, breakable, button, column, label, row, say
 from .base import Panel
+from .plan import OUTDATED
 
 HINT = "Click a building to see its units, costs, runner-up and hourly operation."
 PIN = "Fix what you have decided. The rest is planned again from this plan, as a new scenario."
@@ -23,7 +24,7 @@ FREE = ("Free", None)
 
 class BuildingPanel(Panel):
     title = "Building"
-    follows = Change.CONTENT | Change.SELECTION
+    follows = Change.DRAFT | Change.CONTENT | Change.SELECTION
 
     def __init__(self, workspace: Workspace, runs: Runs) -> None:
         super().__init__(workspace)
@@ -51,7 +52,7 @@ class BuildingPanel(Panel):
         heading = label("Hourly operation", "heading")
         self._charts = boxed(column(heading, row(self.carrier, self.day), self.dispatch, self.cost, self.emissions))
         self.setLayout(column(Page(self.name, self.hint, self.facts, self.units, self.pinning, self._charts)))
-        runs.changed.connect(lambda _: self._enable())
+        runs.changed.connect(lambda _: self._enable_pin())
 
     def refresh(self) -> None:
         kept = self.workspace.shown
@@ -114,7 +115,12 @@ class BuildingPanel(Panel):
         return {key: choice.value for key, choice in self.pins.items() if choice.value is not None}
 
     def _enable(self) -> None:
-        self._pin_hint.setText(PIN if self.workspace.draft.inputs else NO_INPUTS)
+        kept = self.workspace.shown
+        caveat = f" {OUTDATED} The new one takes today's input." if kept and self.workspace.is_outdated(kept) else ""
+        self._pin_hint.setText(PIN + caveat if self.workspace.draft.inputs else NO_INPUTS)
+        self._enable_pin()
+
+    def _enable_pin(self) -> None:
         self.pin.setEnabled(self._runs.can_start and bool(self._pinned()))
 
     def _pin(self) -> None:

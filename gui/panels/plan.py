@@ -13,7 +13,7 @@ from ..widgets import Choice, Facts, Fold, Page, boxed, breakable, column, label
 from .base import Panel
 from .notes import NotesList
 
-OUTDATED = "The input or the scenario has changed since this plan was solved."
+OUTDATED = "This plan was solved with other input or another scenario than the project has now."
 BASELINES = {"today": "Against today", "alone": "Against each building alone"}
 TILES = ("Total cost", "Emissions", "Investment")
 
@@ -57,8 +57,8 @@ class PlanPanel(Panel):
         self.name.setText(breakable(kept.name))
         money = summary.currency
         tiles = (
-            (summary.totex, f"{money} a year"),
-            (summary.gwp_kg / 1000, "t CO₂-eq a year"),
+            (summary.totex, f"{money}/year"),
+            (summary.gwp_kg / 1000, "t CO₂-eq/year"),
             (summary.investment, money),
         )
         for figure, caption, (value, unit) in zip(self.figures, self._units, tiles, strict=True):

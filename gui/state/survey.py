@@ -16,6 +16,7 @@ from gisdistrict.gis.coordinates import parse_crs, settle_crs
 from gisdistrict.gis.layers import BUILDINGS, read_layer
 from gisdistrict.gis.log import Log
 from gisdistrict.gis.schemas import Schemas
+from gisdistrict.results.plan import Plan
 from gisdistrict.scenario import Scenario
 
 from .scene import Frame, Scene
@@ -45,6 +46,12 @@ class Survey:
     @property
     def notes(self) -> tuple[Note, ...]:
         return (*self.chosen.notes, *(self.demand.notes if self.demand else ()))
+
+    def contradicts(self, plan: Plan) -> bool:
+        """Whether the plan has other buildings, floor areas or weather."""
+        ours, theirs = (table.set_index("id")["floor_area_m2"] for table in (self.chosen.buildings, plan.buildings))
+        same_buildings = (ours - theirs).abs().lt(0.5).all()
+        return not same_buildings or (self.demand is not None and self.demand.weather != plan.summary.weather)
 
     def space_heat_kwh(self, ids: frozenset[str] | None = None) -> float | None:
         """Today's yearly need of these buildings, or of all. None until it is known, or if one is not planned."""

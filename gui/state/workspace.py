@@ -111,8 +111,10 @@ class Workspace:
         return (self._sketch,) if self._sketch else ()
 
     def is_outdated(self, kept: KeptPlan) -> bool:
-        """Whether the inputs or the scenario have changed since the plan was solved."""
-        return bool(kept.fingerprint) and self.draft.posing(kept.fingerprint) is None
+        """Whether the project no longer poses the problem that the plan solved, as far as that can be told."""
+        if kept.fingerprint:
+            return self.draft.posing(kept.fingerprint) is None
+        return self.survey is not None and self.survey.contradicts(kept.plan)
 
     def edit(self, label: str, draft: Draft) -> None:
         """Take a changed draft as one step that can be undone."""

@@ -1,6 +1,7 @@
 """The entry point, and what the window remembers."""
 
 import zipfile
+from dataclasses import replace
 
 import pytest
 from PIL import Image, ImageColor
@@ -70,3 +71,9 @@ def test_a_plan_folder_can_be_solved_again_only_with_its_inputs(planner, project
             planner.window.menus.solve.isEnabled() == (inputs is not None) != planner.window.district.hint.isVisible()
         )
         assert planner.workspace.draft.scenario.heat_network.kind == "none" and not planner.workspace.modified
+    survey, plan = planner.workspace.survey, planner.workspace.shown.plan
+    assert not survey.contradicts(
+        replace(plan, summary=plan.summary.model_copy(update={"weather": survey.demand.weather}))
+    )
+    assert survey.contradicts(replace(plan, summary=plan.summary.model_copy(update={"weather": "Aachen"})))
+    assert survey.contradicts(replace(plan, buildings=plan.buildings.iloc[1:]))
