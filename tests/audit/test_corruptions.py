@@ -75,6 +75,7 @@ def size(unit, change=half, column="size"):
 
 HOT = [
     ("tables", "not a number", series("B01", "demand", "electricity", np.nan)),
+    ("tables", "account is not", cells("accounts", "item == 'pv'", "opex", np.nan)),
     ("tables", "weight", cells("steps", "hour == 3", "weight_h", more)),
     ("tables", "twice", cells("buildings", "id == 'B24'", "id", "B01")),
     ("tables", "no catalogue", size("pv", "fusion", "unit")),

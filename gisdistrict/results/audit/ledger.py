@@ -44,6 +44,8 @@ def check_shapes(plan: Plan, found: Findings) -> None:
         found.holds("tables", f"The table {name} has a row twice", sites.to_numpy(), ~keys.duplicated())
     finite = np.isfinite(plan.series.to_numpy(float)).all(axis=1)
     found.holds("tables", "A series is not a number", keyed["series"].iloc[:, 0].to_numpy(), finite)
+    finite = np.isfinite(plan.accounts.select_dtypes("number")).all(axis=1)
+    found.holds("tables", "An account is not a number", plan.accounts["site"].to_numpy(), finite)
     named = plan.units["unit"]
     found.holds(
         "tables",

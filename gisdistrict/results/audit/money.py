@@ -48,9 +48,7 @@ def check(ledger: Ledger, found: Findings) -> None:
     shared_out = energy & ((accounts["site"] == ledger.names[-1]) | (accounts["item"] == "heat"))
     booked = accounts[~shared_out].replace({"category": {"fare": "vehicle"}})
     booked = booked.assign(item=booked["item"].mask(booked["category"] == "pipe", "pipes"))
-    booked, due = (
-        booked.groupby(keys)[COLUMNS].sum(skipna=False).align(due.groupby(keys).sum(skipna=False), fill_value=0.0)
-    )
+    booked, due = booked.groupby(keys)[COLUMNS].sum().align(due.groupby(keys).sum(), fill_value=0.0)
     names = [f"{site}, {category} {item}" for site, category, item in booked.index]
     for column in COLUMNS:
         found.equal("accounts", column, names, booked[column], due[column])
@@ -166,7 +164,7 @@ def _check_energy(ledger: Ledger, found: Findings, accounts: pd.DataFrame) -> No
     for name in set(DELIVERED) - set(SHARED):
         due[name] = due[name] + _bill(ledger, name).sum(axis=0)
     table = pd.DataFrame.from_dict(due, orient="index", columns=COLUMNS)
-    booked, table = accounts.groupby("item")[COLUMNS].sum(skipna=False).align(table, fill_value=0.0)
+    booked, table = accounts.groupby("item")[COLUMNS].sum().align(table, fill_value=0.0)
     for column in COLUMNS:
         found.equal("accounts", column, [f"all {name}" for name in booked.index], booked[column], table[column])
 
