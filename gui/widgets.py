@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from PyQt6.QtCore import QSize, Qt
-from PyQt6.QtGui import QAction, QWheelEvent
+from PyQt6.QtGui import QAction, QPaintEvent, QWheelEvent
 from PyQt6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -20,6 +20,9 @@ from PyQt6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QStyle,
+    QStyleOptionComboBox,
+    QStylePainter,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -186,6 +189,20 @@ class Choice(QComboBox):
     def on_choice(self, act: Callable[[Any], Any]) -> None:
         """Call `act` with the value when the user, and not the program, chooses."""
         self.activated.connect(lambda: act(self.value))
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        """Qt would cut a long text off in the middle of a letter."""
+        if self.currentIndex() < 0:
+            return super().paintEvent(event)
+        option = QStyleOptionComboBox()
+        self.initStyleOption(option)
+        option.currentText = self.fontMetrics().elidedText(
+            self.currentText(), Qt.TextElideMode.ElideRight, self.width() - 26
+        )
+        with QStylePainter(self) as painter:
+            painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option)
+            painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
+        return None
 
     def showPopup(self) -> None:
         if view := self.view():

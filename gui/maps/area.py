@@ -46,7 +46,7 @@ class MapArea(QWidget):
         bar = row(*frames, None, spacing=14)
         for place, frame in enumerate(frames):
             frame.setMaximumWidth(300)
-            bar.setStretch(place, 100)
+            bar.setStretch(place, 100 if place else 125)
         bar.setContentsMargins(10, 4, 10, 4)
         layout = column(boxed(bar, "tabs"), row(*self.canvases, spacing=3), spacing=0)
         layout.setStretch(1, 1)

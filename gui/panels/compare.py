@@ -1,5 +1,7 @@
 """What differs between the two plans on the maps."""
 
+import textwrap
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,12 +11,14 @@ from gisdistrict.results.plan import Plan
 from gisdistrict.results.wording import amount, counted, item_label, percent
 from gisdistrict.tables import cell_text
 
+from ..forms.naming import gap_text
+from ..forms.rule import demands_of, scope_of
 from ..state.pictures import comparison_of
 from ..state.workspace import Change, Workspace
 from ..widgets import Facts, Page, button, column, label, say
 from .base import Panel
 
-SHARES = ("gap", "renovation_share")
+FORMATS: dict[object, Callable[[float], str]] = {"gap": gap_text, "renovation_share": percent}
 MOST_ROWS = 40
 
 
@@ -43,13 +47,17 @@ class ComparePanel(Panel):
         self.select.setVisible(bool(self._ids))
         say(self.caveats, "\n".join(comparison.caveats))
         totals = [
-            (column_label(plan, str(key)), *map(percent if key in SHARES else amount, values))
+            (column_label(plan, str(key)), *map(FORMATS.get(key, amount), values))
             for key, values in comparison.totals.iterrows()
         ]
         self.totals.show_rows([head, *totals])
         settings = [
-            (str(key), *map(_setting, values)) for key, values in comparison.settings.head(MOST_ROWS).iterrows()
+            (str(key), *map(_setting, values))
+            for key, values in comparison.settings.iterrows()
+            if not str(key).startswith("rules.")
         ]
+        if plan.scenario.rules != second.plan.scenario.rules:
+            settings.append(("rules", _rules(plan), _rules(second.plan)))
         self.settings.show_rows([head, *settings] if settings else [])
         selected = comparison.buildings[comparison.buildings.index.isin(self.workspace.selection, "id")]
         choices = [
@@ -60,7 +68,12 @@ class ComparePanel(Panel):
 
 
 def _setting(value: Any) -> str:
-    return cell_text(value).replace("_", " ")[:60] or "Not set"
+    return textwrap.shorten(cell_text(value).replace("_", " "), 60, placeholder="…") or "Not set"
+
+
+def _rules(plan: Plan) -> str:
+    rules = (f"{scope_of(rule)}: {', '.join(demands_of(rule, plan.catalogue))}" for rule in plan.scenario.rules)
+    return "\n".join(rules) or "None"
 
 
 def _decision(plan: Plan, value: Any) -> str:

@@ -1,6 +1,5 @@
 """A solve as it runs: the phase, the time, and the plan and the bound closing in on each other."""
 
-import math
 
 import pandas as pd
 from PyQt6.QtCore import QTimer
@@ -9,6 +8,7 @@ from PyQt6.QtWidgets import QProgressBar
 from gisdistrict.results.wording import OBJECTIVES, amount
 
 from ..chart import Chart
+from ..forms.naming import gap_text
 from ..state.runs import Runs
 from ..state.workspace import Change, Workspace
 from ..widgets import Facts, boxed, button, column, label, row
@@ -58,8 +58,7 @@ class SolvePanel(Panel):
         rows = [("Time", f"{minutes}:{seconds:02}")]
         if known:
             rows += [("Best plan", amount(known.plan, 4)), ("Proven bound", amount(known.bound, 4))]
-            proven = known.gap is not None and math.isfinite(known.gap)
-            rows.append(("Gap", f"{math.ceil(1000 * (known.gap or 0)) / 10:g}%" if proven else amount(None)))
+            rows.append(("Gap", gap_text(known.gap)))
         self.facts.show_rows(rows)
         title = f"{OBJECTIVES[scenario.objective].capitalize()}, {unit} per year"
         self._plot(title if runs.job.points is None else "Cost or emissions of the point under way")

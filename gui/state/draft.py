@@ -3,15 +3,18 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
+
+from pydantic import TypeAdapter
 
 from gisdistrict.gis.district import Inputs
 from gisdistrict.scenario import Rule, Scenario
 from gisdistrict.scenario_file import WKT
 
 Relocate = Callable[[str], str]
+_INPUTS = TypeAdapter(Inputs)
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,9 @@ class Draft:
     def fingerprint(self) -> str:
         """Equal for drafts that pose the same problem, wherever their files lie."""
         bare = self.relocated(lambda path: Path(path).name)
-        problem = [bare.inputs and asdict(bare.inputs), bare.scenario.model_dump(exclude={"solver"})]
+        # Defaults are left out, so that a setting added later does not change it.
+        inputs = bare.inputs and _INPUTS.dump_python(bare.inputs, mode="json", exclude_defaults=True)
+        problem = [inputs, bare.scenario.model_dump(exclude={"solver"}, exclude_defaults=True)]
         return hashlib.sha256(json.dumps(problem, sort_keys=True).encode()).hexdigest()[:16]
 
     def posing(self, fingerprint: str) -> Variant | None:

@@ -162,7 +162,7 @@ def _write(project: Project, archive: zipfile.ZipFile, scratch: Path) -> None:
     )
     archive.writestr(MANIFEST, manifest.model_dump_json(indent=1))
     for number, variant in enumerate(draft.variants, 1):
-        archive.writestr(f"scenarios/{number}.toml", to_toml(variant.scenario))
+        archive.writestr(f"scenarios/{number}.toml", to_toml(variant.scenario, full=True))
     for number, kept in enumerate(project.plans, 1):
         if not (scratch / kept.key).exists():
             save_plan(kept.plan, scratch / kept.key)
