@@ -7,15 +7,17 @@
    any time.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..program import Array, Indices
-from .bounds import FEW_BLOCKS, Bound
+from .aiming import aim, design_of, first_aim, steadied, urgent_part
+from .bounds import Bound
 from .columns import Column, Design, Pool
 from .grouping import split
-from .master import Master, major, settle, with_design
+from .master import Master, settle, with_design
 from .polish import trades_of, with_trials
 from .pricing import Priced, fit, price
 from .search import NoPointError, Search
@@ -28,15 +30,14 @@ TRIAL_SHARES = (0.3, 0.03, 0.03)
 WORTH_A_TRIAL = 0.5
 EARLY_PLAN_BLOCKS = 2500
 TUNE_WITHIN = 1.6
-STEP_MARGIN = 4.0
 LEAST_PROGRESS = 0.03
 TOWN_GROUPS = 120
 
 
 def decompose(search: Search, max_iterations: int) -> str:
     """Search until the gap is proven. Returns the status."""
-    aimed: set[bytes] = set()
-    _start(search, aimed)
+    tries: Counter[bytes] = Counter()
+    _start(search)
     gaps: list[float] = []
     for _ in range(max_iterations):
         if search.proven:
@@ -44,7 +45,7 @@ def decompose(search: Search, max_iterations: int) -> str:
         assert search.prices is not None
         priced = search.price_all(search.prices)
         search.keep(search)
-        _advance(search, aimed, priced)
+        _advance(search, priced, tries)
         search.keep(search)
         if search.undercut and search.stiffen():
             gaps.clear()
@@ -54,17 +55,17 @@ def decompose(search: Search, max_iterations: int) -> str:
     return "optimal" if search.proven else "iteration_limit"
 
 
-def _start(search: Search, aimed: set[bytes]) -> None:
+def _start(search: Search) -> None:
     """Prices and a plan: from what an earlier search left, else from a sketch."""
     unpriced = search.prices is None
     if search.best is not None:
-        _advance(search, aimed, None)
+        _advance(search, None, Counter())
     if (unpriced or not search.feasible) and not search.proven:
         count = len(search.order)
         search.prices = _initiate(search, min(count, int(np.clip(round(count**0.5), 6, 12))))
 
 
-def _advance(search: Search, aimed: set[bytes], priced: Sequence[Priced] | None) -> None:
+def _advance(search: Search, priced: Sequence[Priced] | None, tries: Counter[bytes]) -> None:
     """From new columns to a better bound and plan, and to the prices of the next pass."""
     bound = search.prove() if search.cuts else Bound(-np.inf, None)
     if search.proven:
@@ -76,13 +77,13 @@ def _advance(search: Search, aimed: set[bytes], priced: Sequence[Priced] | None)
     promising = chosen is not None and before - chosen.value > 0.1 * search.allowance
     within_reach = search.gap * search.divisor < TUNE_WITHIN * search.allowance or not search.feasible
     if chosen is not None and not search.proven and within_reach and (promising or search.iterations % 3 == 0):
-        search.tune(mix_of(chosen.columns), with_design(search.view.hub, _design_of(search, chosen.hub)))
+        search.tune(mix_of(chosen.columns), with_design(search.view.hub, design_of(search.view.hub, chosen.hub)))
         master = search.master()
         search.select(master)
     if search.proven or search.best is None:
         return
 
-    design, bound = _aim(search, bound, aimed)
+    design = aim(search, master, bound, tries)
     trials: list[Column | None] = [None] * len(search.order)
     if priced is not None and bound.weakest is not None and np.isfinite(master.relax(design)):
         problem = search.problem
@@ -90,39 +91,14 @@ def _advance(search: Search, aimed: set[bytes], priced: Sequence[Priced] | None)
         trials = _trials(search, search.view, master.mix(), priced, wanted)
     prices, master = _equilibrium(search, search.view, search.pool, master, design, trials)
     value = master.relax(design)
-    search.select(master, design)
-    if prices is not None and design is not None:
-        # This design's bound need only clear the target, and a short step from good prices is the safer one.
-        centre = search.tightest(mix_of(search.best.columns))
-        needed = max(search.best.value - search.allowance - bound.value, 0.1 * search.allowance)
-        prices = centre + min(1.0, STEP_MARGIN * needed / max(value - bound.value, 1e-9)) * (prices - centre)
-    search.prices = search.prices if prices is None else prices
-
-
-def _aim(search: Search, bound: Bound, aimed: set[bytes]) -> tuple[Array | None, Bound]:
-    """The hub design whose bound the next pass is to raise: the plan's own, and then the weakest.
-
-    The first time, only its urgent integers are held, so that one pass may serve for all values of the others.
-    """
-    assert search.best is not None
-    hub = search.view.hub
-    urgent = hub.urgency[hub.urgency >= 0] > 0
-    if bound.weakest is None or not search.feasible:
-        return None, bound
-    own = search.bound_for(with_design(hub, np.where(urgent, _design_of(search, search.best.hub), np.nan)))
-    if own.weakest is not None and own.value < search.best.value - search.allowance:
-        bound = own
-    assert bound.weakest is not None
-    design = _design_of(search, bound.weakest)
-    key = (design[urgent] > 0).tobytes()
-    if key not in aimed:
-        aimed.add(key)
-        design = np.where(urgent, design, np.nan)
-    return design, bound
-
-
-def _design_of(search: Search, hub_values: Array) -> Array:
-    return np.round(hub_values[major(search.view.hub)])
+    search.select(
+        master, None if design is None or bound.weakest is None else urgent_part(search.view.hub, bound.weakest)
+    )
+    if prices is None:
+        return
+    if search.cuts:
+        prices = steadied(search, with_design(search.view.hub, design), prices, value, bound)
+    search.prices = prices
 
 
 def represent(search: Search) -> str:
@@ -147,11 +123,11 @@ def _groups(search: Search, count: int) -> list[Indices]:
 
 def _initiate(search: Search, count: int) -> Array:
     groups = _groups(search, count)
-    return _converge(search, groups, search.problem.seed, SKETCH_ROUNDS - (len(search.order) <= FEW_BLOCKS))[0]
+    return _converge(search, groups, search.problem.seed, SKETCH_ROUNDS)[0]
 
 
 def _converge(search: Search, groups: Sequence[Indices], prices: Array, rounds: int) -> tuple[Array, Mix]:
-    """Column generation on a sketch of these groups, with the hub's integers relaxed. Makes a first plan on the way."""
+    """Column generation on a sketch of these groups. Makes a first plan on the way."""
     view, pool = sketch(search.problem, groups), Pool(len(groups))
     order = np.arange(len(groups), dtype=np.int32)
     mix: Mix = [{} for _ in groups]
@@ -172,8 +148,10 @@ def _converge(search: Search, groups: Sequence[Indices], prices: Array, rounds: 
             break
         if search.best is None and len(search.order) <= EARLY_PLAN_BLOCKS:
             _transfer(search, groups, master.mix(), prices)
+        design = first_aim(search, master)
+        master.relax(design)
         trials = _trials(search, view, master.mix(), priced, None)
-        found, master = _equilibrium(search, view, pool, master, None, trials)
+        found, master = _equilibrium(search, view, pool, master, design, trials)
         prices, mix = prices if found is None else found, master.mix()
     return prices, mix
 
@@ -187,7 +165,7 @@ def _regrets(mix: Mix, columns: Sequence[Column], prices: Array) -> Array:
 def _trials(
     search: Search, view: View, mix: Mix, priced: Sequence[Priced], switches: Array | None
 ) -> list[Column | None]:
-    """The new columns that look clearly better than the mix; with `switches`, those with their switch in that position."""
+    """The new columns that look clearly better than the mix; with `switches`, those in that position."""
     columns = [one.columns[0] for one in priced]
     if switches is not None:
         sided = zip(priced, switches, strict=True)
@@ -215,7 +193,9 @@ def _equilibrium(
         if turn == 0 and all(one is other for one, other in zip(tried, mix, strict=True)):
             continue
         found = search.find_prices(view, pool, tried, hub, trades_of(mix, pool.columns) if turn else None)
-        prices = prices if found is None else found
+        if found is not None:
+            # Each LP's duals are a vertex, with spikes of its own. The mean of two has fewer.
+            prices = found if prices is None or turn < 2 else (prices + 2 * found) / 3
         master = search.master() if view is search.view else Master(view, pool.columns, search.cost, search.clock)
         before, value = value, master.relax(design)
         if turn and before - value < search.allowance / 5:

@@ -17,7 +17,7 @@ from .view import Mix, View, mix_of
 
 SETTLED = 1e-6
 ONE_BY_ONE = 6
-MOST_BACKTRACKS = 12
+BACKTRACK_BLOCKS = 120
 STEP_NODES = 200
 
 
@@ -117,7 +117,7 @@ class Master:
         lower, upper = self._bounds(hub_design)
         best: tuple[float, Array] | None = None
         open_turns = [(self._solve(lower, upper), lower, upper)]
-        for _ in range(1 + (MOST_BACKTRACKS if len(self.view.blocks) < 100 else 1)):
+        for _ in range(1 + int(np.clip(BACKTRACK_BLOCKS // len(self.view.blocks), 1, 12))):
             open_turns.sort(key=lambda turn: turn[0])
             cutoff = best[0] - tolerance if best else np.inf
             if not open_turns or open_turns[0][0] >= cutoff:

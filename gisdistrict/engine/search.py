@@ -174,11 +174,11 @@ class Search:
         self.report("Bounding")
         return found
 
-    def tightest(self, mix: Mix) -> Array:
-        """Of all passes' prices, those at which a mix is nearest to the blocks' own best."""
-        total = self.view.total(mix)
-        rows = [cut.row(self.problem) for cut in self.cuts]
-        return self.cuts[int(np.argmin([coefficients @ total - least for coefficients, least in rows]))].prices
+    def best_cut(self, hub: Program) -> tuple[Array, float]:
+        """Of all passes' prices, those that by themselves prove most for this hub, and what they prove."""
+        relaxed = replace(hub, integers=hub.integers[:0], urgency=hub.urgency[:0])
+        values = [lower_bound(self.problem, relaxed, [cut], self.cost, 0.0, Clock()).value for cut in self.cuts]
+        return self.cuts[int(np.argmax(values))].prices, max(values)
 
     def master(self) -> Master:
         """The relaxed master over the pool and the best plan, solved."""

@@ -1,12 +1,13 @@
 """Run a method to its end, whatever ends it."""
 
 from ..program import Array
+from .aiming import design_of
 from .decomposition import decompose, represent
 from .highs import HaltError
+from .master import with_design
 from .memory import Memory, recall
 from .references import compact, textbook
 from .search import Search
-from .view import mix_of
 
 METHODS = {"decomposition": decompose, "compact": compact, "textbook": textbook, "representatives": represent}
 
@@ -33,7 +34,8 @@ def solve(search: Search, method: str, max_iterations: int, memory: Memory | Non
 
 
 def final_prices(search: Search) -> Array | None:
-    """The prices at which the plan's configurations are nearest to the blocks' own best."""
+    """The prices that prove most for the plan's own hub design."""
     if not search.cuts or search.best is None:
         return search.prices
-    return search.tightest(mix_of(search.best.columns))
+    hub = search.problem.hub
+    return search.best_cut(with_design(hub, design_of(hub, search.best.hub)))[0]

@@ -1,0 +1,86 @@
+"""Which hub design the next pricing pass is for, and how far its prices move.
+
+Prices that balance a hub design leave no profit to anything that it builds. Their cut therefore also holds for every
+design that builds less, at the fixed costs saved. So a pass is aimed not at one design, but at the most generous one
+that can still lift the bound far enough.
+"""
+
+from collections import Counter
+
+import numpy as np
+
+from ..program import Array, Program
+from .bounds import Bound
+from .master import Master, major
+from .search import Search
+
+ROOM = 0.35
+STEP_MARGIN = 4.0
+NEAR = 0.008
+SMOOTHED_STEP = 0.6
+
+
+def design_of(hub: Program, values: Array) -> Array:
+    return np.round(values[major(hub)])
+
+
+def _urgent(hub: Program) -> Array:
+    """1 for the major integers that build something, and NaN for the others."""
+    return np.where(hub.urgency[hub.urgency >= 0] > 0, hub.upper[major(hub)], np.nan)
+
+
+def urgent_part(hub: Program, values: Array) -> Array:
+    """A design that builds what these values do, and leaves the other major integers free."""
+    return design_of(hub, values) * _urgent(hub)
+
+
+def first_aim(search: Search, master: Master) -> Array | None:
+    """Nothing, if the hub's relaxation looks tight enough by itself; else the design that builds everything."""
+    everything = _urgent(search.view.hub)
+    relaxed = master.relax()
+    shares = master.solver.values[major(search.view.hub)] * everything
+    roundings = (np.round(shares), np.ceil(shares - 1e-6), 0 * shares, (shares == np.nanmax([0, *shares])) * everything)
+    loose = min(master.relax(rounded) for rounded in roundings) - relaxed > search.allowance / 2
+    return everything if loose else None
+
+
+def aim(search: Search, master: Master, bound: Bound, tries: Counter[bytes]) -> Array | None:
+    """The design for the next prices. None relaxes the hub, which serves all designs where fixed costs are small.
+
+    `tries` counts how often each design has been the weakest. The more often, the narrower the aim.
+    """
+    assert search.best is not None
+    hub, goal = search.view.hub, search.best.value - search.allowance
+    if bound.weakest is None or not search.feasible:
+        return None
+    needed, exact = goal - bound.value, design_of(hub, bound.weakest)
+    if master.relax() >= goal + ROOM * search.allowance:
+        return None
+    design, everything = urgent_part(hub, bound.weakest), _urgent(hub)
+    tries[key := (design > 0).tobytes()] += 1
+    if tries[key] % 3 == 0 or master.relax(design) - bound.value <= max(needed, search.allowance / 2) / 2:
+        return exact
+    if tries[key] > 1:
+        return design
+    fixed_costs, waived = search.cost[major(hub)], 0.0
+    for index in np.flatnonzero(design < everything):
+        wider = np.where(np.arange(len(design)) == index, 1.0, design)
+        if master.relax(wider) - waived - fixed_costs[index] >= goal + ROOM * search.allowance:
+            design, waived = wider, waived + fixed_costs[index]
+    return design
+
+
+def steadied(search: Search, hub: Program, prices: Array, promised: float, raised: Bound) -> Array:
+    """Prices between the best known for this hub and new ones, which the master says may prove up to `promised`.
+
+    The bound is concave in the prices, so a part of the step gains at least that part of the promise. It need only
+    gain what `raised` lacks, and prices in between have fewer spikes for the blocks to exploit.
+    """
+    assert search.best is not None
+    centre, proven = search.best_cut(hub)
+    if not np.isfinite(proven) or raised.weakest is None:
+        return prices
+    needed = max(search.best.value - search.allowance - min(proven, raised.value), 0.1 * search.allowance)
+    near = promised - proven < NEAR * search.divisor
+    step = min(STEP_MARGIN * needed / max(promised - proven, 1e-9), SMOOTHED_STEP if near else 1.0)
+    return centre + step * (prices - centre)
