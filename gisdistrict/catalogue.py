@@ -78,6 +78,8 @@ class Unit(Row):
             "only a heat pump can deliver cooling": self.output == "cooling" and self.kind != "heat_pump",
             "a heat pump needs an ambient, and heat or cooling as output": self.kind == "heat_pump"
             and (self.ambient is None or self.output not in ("heat", "cooling")),
+            "a heat pump runs on electricity": self.kind == "heat_pump" and self.input != "electricity",
+            "exchangers and sources deliver heat": self.kind in ("exchanger", "source") and self.output != "heat",
             "a solar unit delivers heat or electricity": self.kind == "solar"
             and self.output not in ("heat", "electricity"),
             "a building's tank needs a level": tank and self.level is None,

@@ -91,7 +91,7 @@ class Hub:
         solar_kw = 0.2 * sum(demand.solar_roof_m2 for demand in demands)
         power_kw = max(float(electricity.max()) + heat_kw / 2, solar_kw)
         day_kwh = float(per_period(electricity + heat).max())
-        # A seasonal store takes heat that no building needs that day, and an ambient loop has too wide a margin to matter.
+        # A seasonal store takes heat that no building needs that day.
         stored = any(unit.seasonal and unit.output == "heat" for unit in setting.units)
         direct = setting.network is not None and setting.network.insulated and not stored
         usable_kwh = np.sum([today.period_heat_kwh for today in self.today], axis=0)

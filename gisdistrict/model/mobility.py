@@ -97,7 +97,7 @@ def _add_charging(part: Part, mode: Mode, travel: Travel, timeline: Timeline, ch
         plugged[t] = a E[t-1] - driving[t] + efficiency charge[t] - discharge[t] / efficiency
 
     each within its own cars' batteries. Cars that are away keep a reserve. Every car has a charger. In the design
-    steps the fleet charges at its yearly mean.
+    steps the fleet charges at its yearly mean or, if uncontrolled, as the cars arrive if that is more.
     """
     steps, hours = part.steps, part.steps - 2
     idle = outside_design_steps(steps)
@@ -114,6 +114,7 @@ def _add_charging(part: Part, mode: Mode, travel: Travel, timeline: Timeline, ch
         charger=mode.charger_kw,
         inward=mode.efficiency,
         outward=1 / mode.efficiency,
+        of_mean=np.maximum(24 * travel.arrival_share[-2:], 1) if charging == "uncontrolled" else np.ones(2),
         of_year=timeline.weight_h / 8760,
     )
     part.term("power_kw", lambda b: b.charger * b.vehicles)
@@ -143,7 +144,10 @@ def _add_charging(part: Part, mode: Mode, travel: Travel, timeline: Timeline, ch
     part.rule("charger", lambda b, t: b.charge[t] + b.discharge[t] <= b.here[t] * b.charger * b.vehicles, hours)
     part.rule(
         "design",
-        lambda b, i: b.inward * b.charge[hours + i] == b.kwh_per_km * sum(b.of_year[t] * b.km[t] for t in range(hours)),
+        lambda b, i: (
+            b.inward * b.charge[hours + i]
+            == b.of_mean[i] * b.kwh_per_km * sum(b.of_year[t] * b.km[t] for t in range(hours))
+        ),
         2,
     )
     if charging == "uncontrolled":

@@ -43,8 +43,8 @@ def _obstacle(building: Building) -> str:
         return "it overheats, and no unit may cool it. Enable units.air_conditioner, or set comfort.cooling to none."
     if not setting.reinforce and line_kw < load_kw + peak_kw:
         return (
-            f"its line of {line_kw:,.0f} kW may not be reinforced, and it needs {load_kw:,.1f} kW for appliances besides "
-            f"heat of {need}. Raise grid.line_kw, or set grid.reinforce to true."
+            f"its line of {line_kw:,.0f} kW may not be reinforced, and it needs {load_kw:,.1f} kW for appliances "
+            f"besides heat of {need}. Raise grid.line_kw, or set grid.reinforce to true."
         )
     return (
         f"it needs {need}, which the units allowed there cannot give within their sizes, its rules and this kind of "
@@ -54,10 +54,15 @@ def _obstacle(building: Building) -> str:
 
 def no_plan(model: Model, search: Search, status: str) -> InfeasibleError:
     """Each building can be served, but not all within the district's limits."""
-    cut_short = status in ("time_limit", "stopped")
-    start = "The search ended before it found a feasible plan." if cut_short else "No plan meets the request."
+    key = {"iteration_limit": "max_iterations", "time_limit": "time_limit_s"}.get(status)
+    cut_short = key is not None or status == "stopped"
+    start = (
+        "The search ended before it found a feasible plan."
+        if cut_short
+        else "No plan was found that meets the request."
+    )
     found = [] if search.best is None else _shortfalls(model, Reading.of(model.compiled, search.best.hub))
-    return InfeasibleError(" ".join([start, *found, *["Give it more time (solver.time_limit_s)."] * cut_short]))
+    return InfeasibleError(" ".join([start, *found, *([f"There may be one: raise solver.{key}."] if key else [])]))
 
 
 def _shortfalls(model: Model, reading: Reading) -> list[str]:
@@ -67,16 +72,19 @@ def _shortfalls(model: Model, reading: Reading) -> list[str]:
         if over := short.pop(f"limit_{name}", 0):
             found.append(f"limits.{name} is {limit:,.0f}, but the lowest found is {np.ceil(limit + over):,.0f}.")
     if lacking_m2 := short.pop("limit_renovation", 0):
-        share = scenario.renovation.min_share
-        most = share - lacking_m2 / sum(building.demand.floor_area_m2 for building in model.buildings)
-        found.append(f"renovation.min_share is {share:g}, but only {np.floor(most * 1000) / 1000:g} can be renovated.")
+        share, areas = scenario.renovation.min_share, np.array([b.demand.floor_area_m2 for b in model.buildings])
+        possible = areas @ [any(building.variants) for building in model.buildings] / areas.sum()
+        reached = possible if possible < share else share - lacking_m2 / areas.sum()
+        why = "that has a package on offer" if possible < share else "renovated in the best attempt"
+        found.append(f"renovation.min_share is {share:g}, but the share {why} is {np.floor(reached * 1e3) / 1e3:g}.")
     for carrier, key in INTERFACE_KEYS.items():
         if over := short.pop(f"{carrier}_interface", 0):
             kw = reading.scalar(f"{carrier}_interface", "capacity_kw")
             mend = "enable a larger step in grid_steps" if scenario.grid.reinforce else "set grid.reinforce to true"
+            peak_kw = np.ceil(10 * (kw + over)) / 10
             what = "transformer" if carrier == "electricity" else f"{carrier} station"
             found.append(
-                f"The {what} carries {kw:,.0f} kW, but the lowest peak found is {np.ceil(10 * (kw + over)) / 10:,.1f} kW. "
+                f"The {what} carries {kw:,.0f} kW, but the lowest peak found is {peak_kw:,.1f} kW. "
                 f"Raise grid.{key}, or {mend}."
             )
     if short.pop("network", 0):

@@ -25,12 +25,14 @@ from ..model.reading import Reading
 from ..progress import Listener, Progress, StopRequest
 from ..results.assemble import Solved, Study, assemble_plan
 from ..results.assemble_sites import building_tables, district_tables
+from ..results.audit import audit
 from ..results.plan import Plan, SolverSummary
 from ..scenario import Scenario
 from .baselines import baselines
 from .obstacles import no_plan, no_system
 from .reasons import limit_prices, reasons
 
+AUDIT_FAILED = "Do not rely on this plan. It fails its own audit, which is a fault in gisdistrict:"
 TIE_SHARE = 0.001
 TIE_ITERATIONS = 4
 
@@ -123,7 +125,8 @@ class Planner:
 
         result = assemble_plan(study, assembly, self._solved(study, model, measure, search, solver, notes))
         self.stopped, self.started, self.events = clock.stopped, time.monotonic(), []
-        return result
+        faults = [Note(f"{AUDIT_FAILED} {violation}") for violation in audit(result)]
+        return replace(result, notes=(*faults, *result.notes))
 
     def _break_ties(self, model: Model, measure: str, search: Search, method: str) -> list[Note]:
         """Make the plan as cheap as it can be without giving up the objective, or the gap that was proven."""

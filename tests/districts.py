@@ -1,0 +1,107 @@
+"""Small districts on one straight street, written by the tests, and quick ways to plan them."""
+
+import geopandas as gpd
+import numpy as np
+from shapely import LineString, box
+
+import gisdistrict
+from gisdistrict.catalogue import Catalogue
+from gisdistrict.model.assembly import assemble
+from gisdistrict.planning import prepare
+from gisdistrict.results.audit import audit
+
+EAST, NORTH, CRS = 2_600_000, 1_200_000, "EPSG:2056"
+DISTRICT = "(district)"
+QUICK = {"time.typical_days": 2, "solver.workers": 1, "solver.explain_up_to": 0}
+
+
+def building(name, x, use="multi_family", year=1955, floors=4, width=16, depth=12, **more):
+    shape = box(EAST + x, NORTH + 6, EAST + x + width, NORTH + 6 + depth)
+    return {"id": name, "use": use, "year": year, "floors": floors, "geometry": shape, **more}
+
+
+FLATS = building("flats", 0)
+HOUSE = building("house", 30, "single_family", 1975, 2, 10, 9)
+OFFICE = building("office", 55, "office", 2005, 4, 24, 14)
+TOWER = building("tower", 95, year=1968, floors=8)
+
+
+def write(folder, *buildings):
+    folder.mkdir(exist_ok=True, parents=True)
+    layer = gpd.GeoDataFrame(list(buildings), crs=CRS)
+    layer.to_file(folder / "buildings.gpkg")
+    street = LineString([(EAST - 10, NORTH), (layer.total_bounds[2] + 10, NORTH)])
+    gpd.GeoDataFrame(geometry=[street], crs=CRS).to_file(folder / "streets.gpkg")
+    return gisdistrict.Inputs(buildings=folder / "buildings.gpkg", streets=folder / "streets.gpkg")
+
+
+def lonlat(x, y=0):
+    point = gpd.GeoSeries.from_xy([EAST + x], [NORTH + y], crs=CRS).to_crs(4326)[0]
+    return point.x, point.y
+
+
+def only(*units):
+    """Settings that enable these units and no others."""
+    return {f"units.{name}.enabled": name in units for name in ALL_UNITS}
+
+
+def cheap(*units, size_cost=1.0):
+    changes = {"enabled": True, "fixed_cost": 10, "size_cost": size_cost, "borehole_cost": 0}
+    return {f"units.{unit}.{column}": value for unit in units for column, value in changes.items()}
+
+
+def cheap_pipes(kind="high_temperature"):
+    return {"heat_network.kind": kind, f"networks.{kind}.trench_cost": 20, f"networks.{kind}.diameter_cost": 200}
+
+
+def scenario(*settings):
+    return gisdistrict.load_scenario(settings={k: v for part in (QUICK, *settings) for k, v in part.items()})
+
+
+def plan(inputs, *settings, **options):
+    """A plan that has passed the independent audit."""
+    found = gisdistrict.plan(inputs, scenario(*settings), **options)
+    assert [str(violation) for violation in audit(found)] == []
+    return found
+
+
+def model(inputs, *settings):
+    study = prepare(inputs, scenario(*settings))
+    return assemble(study.district, study.demand, study.scenario, study.catalogue).model
+
+
+def series(found, site, item, quantity):
+    key = (site, item, quantity)
+    return found.series.loc[key].to_numpy() if key in found.series.index else np.zeros(len(found.steps))
+
+
+def yearly(found, site, item, quantity):
+    return float(series(found, site, item, quantity) @ found.steps["weight_h"])
+
+
+def size(found, site, unit):
+    return float(found.units.query("site == @site and unit == @unit")["size"].sum())
+
+
+def row(found, name):
+    return found.buildings.set_index("id").loc[name]
+
+
+def objective(found):
+    return getattr(found.summary, "gwp_kg" if found.summary.objective == "gwp" else found.summary.objective)
+
+
+def bracketed(inputs, *settings):
+    """The decomposition's plan and the compact optimum, once bound <= optimum <= plan <= optimum + gap is checked."""
+    found = plan(inputs, {"solver.gap": 0.003, "solver.max_iterations": 8}, *settings)
+    exact = plan(inputs, *settings, {"solver.method": "compact", "solver.gap": 1e-6})
+    solver, value, optimum = found.summary.solver, objective(found), objective(exact)
+    slack = 1e-5 * abs(optimum)
+    assert exact.summary.solver.status == "optimal"
+    assert solver.lower_bound - slack <= optimum <= value + slack
+    assert value - optimum <= solver.gap * abs(value) + slack
+    assert value - optimum <= 0.02 * abs(optimum), "the plan is valid but poor"
+    return found, exact
+
+
+ALL_UNITS = list(Catalogue.of(gisdistrict.Scenario()).units)

@@ -1,0 +1,41 @@
+"""The pricing search against HiGHS's own MILP solver."""
+
+import numpy as np
+import pytest
+
+from gisdistrict.engine.grouping import split
+from gisdistrict.engine.highs import Solver
+from gisdistrict.engine.pricing import Request, padded, price
+from tests.districts import FLATS, HOUSE, OFFICE, model, write
+
+
+@pytest.fixture(scope="module")
+def problem(tmp_path_factory):
+    return model(write(tmp_path_factory.mktemp("d"), FLATS, HOUSE, OFFICE), {"time.typical_days": 1}).problem("totex")
+
+
+def optimum(block, prices):
+    values = []
+    for variant in block.variants:
+        program = block.program(variant)
+        solver = Solver(mip_rel_gap=0).load(program, padded(prices, program) @ program.links, integer=True)
+        assert solver.solve()
+        values.append(solver.objective)
+    return min(values)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("tolerance", [0, 300])
+def test_the_bound_is_valid_and_the_column_within_the_tolerance(problem, seed, tolerance):
+    prices = problem.seed * np.random.default_rng(seed).uniform(0.3, 1.7, problem.shared)
+    found = price([Request(block, tolerance, 100) for block in problem.blocks], prices)
+    for block, priced in zip(problem.blocks, found, strict=True):
+        best, value = optimum(block, prices), priced.columns[0].value(prices)
+        assert min(priced.bounds) - 1e-3 <= best <= value + 1e-3
+        assert value - min(priced.bounds) <= tolerance + 1e-3
+
+
+def test_groups_separate_what_differs():
+    features = np.array([[0.0], [10.0], [0.1], [10.1], [5.0]])
+    groups = split(features, np.ones(5), [np.arange(5)], 3)
+    assert sorted(sorted(group.tolist()) for group in groups) == [[0, 2], [1, 3], [4]]

@@ -1,0 +1,143 @@
+"""Workers, stopping, warm starts and checkpoints."""
+
+import subprocess
+import sys
+
+import pandas as pd
+import psutil
+import pytest
+
+import gisdistrict
+from tests.districts import FLATS, HOUSE, OFFICE, building, only, plan, row, scenario, size, write
+
+SMALL = only("gas_boiler", "air_heat_pump", "air_conditioner", "pv", "network_exchanger", "cogeneration")
+EXACT = {"solver.gap": 0.002}
+
+
+@pytest.fixture(scope="module")
+def street(tmp_path_factory):
+    houses = [building(f"h{i}", 90 + 20 * i, "single_family", 1930 + 15 * i, 2, 9 + i, 9) for i in range(5)]
+    return write(tmp_path_factory.mktemp("street"), FLATS, HOUSE, OFFICE, *houses)
+
+
+@pytest.fixture(scope="module")
+def cold(street):
+    return plan(street, SMALL, EXACT)
+
+
+def assert_same(one, other):
+    pd.testing.assert_frame_equal(one.series, other.series, check_exact=True)
+    assert one.summary.solver.lower_bound == other.summary.solver.lower_bound
+
+
+def local_workers():
+    return [child for child in psutil.Process().children() if "gisdistrict.engine.worker" in child.cmdline()]
+
+
+def once_in_pricing(action):
+    done = []
+
+    def listen(event):
+        if event.phase == "Pricing" and event.done and not done:
+            done.append(action())
+
+    return listen, done
+
+
+def test_workers_change_nothing_even_if_one_is_killed(street, cold):
+    listen, killed = once_in_pricing(lambda: local_workers()[0].kill())
+    assert_same(cold, plan(street, SMALL, EXACT, {"solver.workers": 3}, progress=listen))
+    assert killed and not local_workers()
+
+
+def test_dask_changes_nothing_even_if_a_worker_is_killed(street, cold, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1, "local_directory": tmp_path}
+    with distributed.LocalCluster(n_workers=2, **options) as cluster:
+        listen, killed = once_in_pricing(lambda: psutil.Process(cluster.workers[0].pid).kill())
+        found = plan(street, SMALL, EXACT, {"solver.scheduler": cluster.scheduler_address}, progress=listen)
+    assert killed
+    assert_same(cold, found)
+
+
+def test_a_script_needs_no_main_guard(pair, tmp_path):
+    script = tmp_path / "script.py"
+    settings = SMALL | {"solver.workers": 2, "time.typical_days": 1}
+    script.write_text(
+        f"import gisdistrict as g\nprint('once')\n"
+        f"print(g.plan(g.Inputs(buildings={str(pair.buildings)!r}), g.load_scenario(settings={settings})).summary.buildings)"
+    )
+    assert subprocess.run([sys.executable, script], capture_output=True, text=True, check=True).stdout.split() == [
+        "once",
+        "2",
+    ]
+
+
+def test_progress_never_loses_ground(cold):
+    history = cold.convergence
+    assert history["plan"].dropna().is_monotonic_decreasing and history["bound"].dropna().is_monotonic_increasing
+    assert history["plan"].iloc[-1] == pytest.approx(cold.summary.totex)
+
+
+def test_a_time_limit_returns_the_first_plan_and_claims_nothing(street, cold):
+    solver = (found := plan(street, SMALL, {"solver.time_limit_s": 0.001})).summary.solver
+    assert (solver.status, solver.lower_bound, solver.gap) == ("time_limit", None, None)
+    assert found.summary.totex >= cold.summary.solver.lower_bound
+
+
+def test_a_stop_keeps_the_best_plan(street):
+    events = []
+    found = plan(street, SMALL, {"solver.gap": 0}, progress=events.append, stop=lambda: events[-1].bound is not None)
+    assert found.summary.solver.status == "stopped"
+    assert found.summary.totex == pytest.approx(min(event.plan for event in events if event.plan))
+
+
+def test_the_same_problem_needs_no_new_pass(street, cold):
+    warm = plan(street, SMALL, EXACT, warm=cold)
+    assert warm.summary.solver.iterations == 0
+    assert warm.summary.totex <= cold.summary.totex * (1 + 1e-9)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"carriers.gas.import_price": 0.08},
+        {"units.pv.size_cost": 300},
+        {"comfort.min_c": 22},
+        {"limits.gwp_kg": 45_000},
+    ],
+)
+def test_a_warm_start_agrees_with_a_cold_one(street, cold, change):
+    warm, fresh = plan(street, SMALL, EXACT, change, warm=cold).summary, plan(street, SMALL, EXACT, change).summary
+    assert warm.solver.lower_bound <= fresh.totex * (1 + 1e-6) and fresh.solver.lower_bound <= warm.totex * (1 + 1e-6)
+    assert warm.totex == pytest.approx(fresh.totex, rel=0.01)
+
+
+def test_a_pinned_building_drops_its_old_configuration(street, cold):
+    assert size(cold, "flats", "pv") > 0 and row(cold, "flats")["heating"] != "gas_boiler"
+    pinned = plan(street, SMALL, {"rules": [{"ids": ["flats"], "system": "gas_boiler", "solar": False}]}, warm=cold)
+    assert (row(pinned, "flats")["heating"], size(pinned, "flats", "pv")) == ("gas_boiler", 0)
+
+
+def test_a_killed_run_resumes_from_its_checkpoint(street, cold, tmp_path):
+    def die(event):
+        if event.phase == "Bounding":
+            raise SystemExit
+
+    path, phases = tmp_path / "checkpoint", []
+    with pytest.raises(SystemExit):
+        gisdistrict.plan(street, scenario(SMALL, EXACT), progress=die, checkpoint=path)
+    resumed = plan(street, SMALL, EXACT, progress=lambda event: phases.append(event.phase), checkpoint=path)
+    assert "Sketching" not in phases
+    assert resumed.summary.totex == pytest.approx(cold.summary.totex, rel=0.005)
+
+
+def test_a_damaged_checkpoint_is_ignored(street, cold, tmp_path):
+    (tmp_path / "checkpoint").write_bytes(b"PK\x03\x04 cut short")
+    assert_same(cold, plan(street, SMALL, EXACT, checkpoint=tmp_path / "checkpoint"))
+
+
+def test_a_town_gets_a_plan_for_each_building_and_no_bound(street, cold):
+    found = plan(street, SMALL, {"solver.representatives_above": 4}).summary
+    assert (found.solver.status, found.solver.lower_bound, found.solver.gap) == ("unproven", None, None)
+    assert cold.summary.solver.lower_bound <= found.totex <= 1.05 * cold.summary.totex
