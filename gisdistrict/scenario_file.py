@@ -56,6 +56,7 @@ def with_settings(scenario: Scenario, settings: Settings) -> Scenario:
 def from_toml(text: str, name: str = "scenario") -> Scenario:
     """The scenario in a TOML text. Messages begin with `name`."""
     text = re.sub(r"\r\n?", "\n", text.lstrip("\ufeff"))
+    text = re.sub(r"(?m)^[\w.\s-]+=\s*", lambda key: key[0].replace("\xa0", " "), text)  # as pasted from a web page
     try:
         return _changed(Scenario(), _once(_leaves((), tomllib.loads(text))))
     except tomllib.TOMLDecodeError as error:

@@ -28,8 +28,9 @@ TEXT = '[solver]\ngap = 0.02\n\n[[rules]]\nname = "Rue de l\'Église, Süd"\ngas
         TEXT.replace("\n", "\r").encode(),
         TEXT.replace("solver", "Solver").replace("gap", "GAP").replace("rules", "Rules").encode(),
         TEXT.replace("0.02", '"0,02"').replace("false", '"No"').encode(),
+        TEXT.replace(" = ", "\xa0=\xa0").encode(),
     ],
-    ids=["utf8", "bom", "utf16", "utf16be", "cp1252", "crlf", "cr", "case", "quoted"],
+    ids=["utf8", "bom", "utf16", "utf16be", "cp1252", "crlf", "cr", "case", "quoted", "nbsp"],
 )
 def test_a_file_reads_the_same_however_it_was_saved(tmp_path, content):
     (tmp_path / "s.toml").write_bytes(content)

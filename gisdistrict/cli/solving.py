@@ -2,17 +2,20 @@
 
 import signal
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import InfeasibleError, Note
-from . import desktop, reading
+from ..errors import GisdistrictError, InfeasibleError, Note
+from . import desktop
 from .display import say, tracking, warn
 from .options import Request, ScenarioFile, Settings, read_request, split_pair, with_request
+
+if TYPE_CHECKING:
+    from ..results import Plan
 
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write.")]
 Warm = Annotated[
@@ -65,7 +68,7 @@ def pareto(
         results.save_front(front, out)
     warn(note for each in front.plans for note in each.notes)
     show_front(front, out)
-    reading.check(out)
+    _demand_audited(front.plans, out)
 
 
 @with_request
@@ -92,7 +95,7 @@ def sweep(
         results.save_sweep(swept, out)
     warn(swept.base.notes)
     show_sweep(swept, out)
-    reading.check(out)
+    _demand_audited((swept.base, *swept.plans), out)
 
 
 def _plan(request: Request, out: Path, warm: Path | None) -> None:
@@ -119,7 +122,16 @@ def _plan(request: Request, out: Path, warm: Path | None) -> None:
         checkpoint.unlink(missing_ok=True)
     warn(found.notes)
     show_plan(found, out)
-    reading.check(out)
+    _demand_audited([found], out)
+
+
+def _demand_audited(plans: Iterable["Plan"], out: Path) -> None:
+    from ..planning.run import AUDIT_FAILED
+
+    if any(note.message.startswith(AUDIT_FAILED) for each in plans for note in each.notes):
+        raise GisdistrictError(
+            f"{out} is saved but fails the audit, so do not rely on it. See: gisdistrict check {out}"
+        )
 
 
 @contextmanager

@@ -3,11 +3,15 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
 from gisdistrict import planning
 from gisdistrict.cli import desktop, main
+from gisdistrict.errors import Note
+from gisdistrict.planning.run import AUDIT_FAILED
+from gisdistrict.results import load_plan
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
 
@@ -73,6 +77,15 @@ def test_no_failure_shows_a_traceback(run, footprints, monkeypatch, error, code,
     assert len(outcome.err.strip().splitlines()) == 1
 
 
+def test_a_plan_that_fails_its_audit_is_saved_but_exits_1(run, footprints, saved, monkeypatch, tmp_path):
+    faulty = replace(load_plan(saved), notes=(Note(f"{AUDIT_FAILED} B01 is too cold."),))
+    monkeypatch.setattr(planning, "plan", lambda *_, **__: faulty)
+    outcome = run("plan", footprints, "--out", tmp_path / "plan")
+    assert outcome.code == 1
+    assert "B01 is too cold" in outcome.err
+    assert (tmp_path / "plan" / "summary.json").is_file()
+
+
 def test_the_debug_variable_keeps_the_traceback(monkeypatch):
     monkeypatch.setenv("GISDISTRICT_DEBUG", "1")
     with pytest.raises(Exception, match="KEY=VALUE"):
@@ -85,8 +98,6 @@ def test_with_no_display_gui_says_so_and_demo_points_to_the_map(run, saved, monk
         monkeypatch.delenv(name, raising=False)
     outcome = run("gui", saved)
     assert (outcome.code, "no display" in outcome.err) == (1, True)
-
-    from gisdistrict.results import load_plan
 
     monkeypatch.setattr(planning, "plan", lambda *_, **__: load_plan(saved))
     outcome = run("demo", "--out", tmp_path / "demo")

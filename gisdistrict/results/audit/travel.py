@@ -71,4 +71,5 @@ def _batteries(ledger: Ledger, found: Findings, mode: Mode, vehicles: Array, dri
     if charging != "v2g":
         found.equal("fleet", f"{name}'s discharge under {charging} charging", district, discharge_kw, 0)
     mean_kw = driving_kw @ ledger.weight_h / ledger.weight_h.sum() / mode.efficiency
-    found.equal("fleet", f"{name}'s charge on the design days", district, drawn_kw[:, -2:], mean_kw, axis="design step")
+    compare = found.at_least if charging == "uncontrolled" else found.equal
+    compare("fleet", f"{name}'s charge on the design days", district, drawn_kw[:, -2:], mean_kw, axis="design step")
