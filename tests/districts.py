@@ -93,14 +93,14 @@ def objective(found):
 
 def bracketed(inputs, *settings):
     """The decomposition's plan and the compact optimum, once bound <= optimum <= plan <= optimum + gap is checked."""
-    found = plan(inputs, {"solver.gap": 0.003, "solver.max_iterations": 8}, *settings)
+    found = plan(inputs, {"solver.gap": 0.003}, *settings)
     exact = plan(inputs, *settings, {"solver.method": "compact", "solver.gap": 1e-6})
     solver, value, optimum = found.summary.solver, objective(found), objective(exact)
     slack = 1e-5 * abs(optimum)
     assert exact.summary.solver.status == "optimal"
     assert solver.lower_bound - slack <= optimum <= value + slack
     assert value - optimum <= solver.gap * abs(value) + slack
-    assert value - optimum <= 0.02 * abs(optimum), "the plan is valid but poor"
+    assert value - optimum <= 0.005 * abs(optimum), "the plan is valid but poor"
     return found, exact
 
 

@@ -1,48 +1,38 @@
 """What a block would cost at given prices if it had to choose otherwise."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..program import Array, Block
+from ..program import Array
 from .columns import Column
 from .pricing import Searcher, sides
-
-
-@dataclass(frozen=True)
-class Restriction:
-    """Only these variants, with some integers, by their place among the integers, held at a value."""
-
-    variants: Sequence[int]
-    held: Mapping[int, float]
+from .restriction import Restricted
 
 
 @dataclass(frozen=True)
 class Question:
-    block: Block
+    """Several restrictions of one block."""
+
+    restrictions: Sequence[Restricted]
     tolerance: float
-    restrictions: Sequence[Restriction]
 
 
 def alternatives(questions: Sequence[Question], prices: Array) -> list[list[Column | None]]:
     """For each question and restriction, the best column; None where there is none."""
     searcher, found = Searcher(prices), []
     for question in questions:
-        programs = {variant: question.block.program(variant) for variant in question.block.variants}
+        block = question.restrictions[0].block
+        programs = {variant: block.program(variant) for variant in block.variants}
         answers: list[Column | None] = []
-        for restriction in question.restrictions:
+        for restricted in question.restrictions:
             best = None
-            places, values = list(restriction.held), np.array(list(restriction.held.values()))
-            for variant in restriction.variants:
-                for lower, upper in sides(programs[variant], prices).values():
-                    if (lower[places] <= values).all() and (values <= upper[places]).all():
-                        lower[places] = upper[places] = values
-                        cutoff = best.value(prices) if best else np.inf
-                        column, _ = searcher.search(
-                            variant, programs[variant], lower, upper, cutoff, question.tolerance
-                        )
-                        best = column or best
+            for variant in restricted.variants:
+                program = restricted.apply(programs[variant])
+                for lower, upper in sides(program, prices).values():
+                    cutoff = best.value(prices) if best else np.inf
+                    best = searcher.search(variant, program, lower, upper, cutoff, question.tolerance)[0] or best
             answers.append(best)
         found.append(answers)
     return found

@@ -12,9 +12,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..program import Array, Indices
+from ..program import Array, Block, Indices
 from .aiming import aim, design_of, first_aim, steadied, urgent_part
 from .bounds import Bound
+from .branching import branch, halves
 from .columns import Column, Design, Pool
 from .grouping import split
 from .master import Master, settle, with_design
@@ -32,27 +33,39 @@ EARLY_PLAN_BLOCKS = 2500
 TUNE_WITHIN = 1.6
 LEAST_PROGRESS = 0.03
 TOWN_GROUPS = 120
+TOWN_TUNINGS = 3
 
 
 def decompose(search: Search, max_iterations: int) -> str:
     """Search until the gap is proven. Returns the status."""
-    tries: Counter[bytes] = Counter()
+    last = search.iterations + max_iterations
     _start(search)
+    status, parts = _iterate(search, last, priced_already=False)
+    return branch(search, parts, lambda: _iterate(search, last, priced_already=True)) if parts else status
+
+
+def _iterate(search: Search, last: int, *, priced_already: bool) -> tuple[str, list[Sequence[Block]]]:
+    """Passes until the gap is proven, or no prices can raise the bound. Returns the status, and parts to branch into."""
+    tries: Counter[bytes] = Counter()
     gaps: list[float] = []
-    for _ in range(max_iterations):
-        if search.proven:
-            break
+    spent = _advance(search, None, tries) if priced_already else None
+    while not search.proven:
+        if search.iterations >= last:
+            return "iteration_limit", []
+        stalled = len(gaps) > PATIENCE and gaps[-1] > (1 - LEAST_PROGRESS) * gaps[-1 - PATIENCE]
+        if spent is not None or stalled:
+            parts = halves(search, spent or search.master().mix())
+            if parts or stalled:
+                return "stalled", parts
         assert search.prices is not None
         priced = search.price_all(search.prices)
         search.keep(search)
-        _advance(search, priced, tries)
+        spent = _advance(search, priced, tries)
         search.keep(search)
         if search.undercut and search.stiffen():
             gaps.clear()
         gaps.append(search.gap)
-        if not search.proven and len(gaps) > PATIENCE and gaps[-1] > (1 - LEAST_PROGRESS) * gaps[-1 - PATIENCE]:
-            return "stalled"
-    return "optimal" if search.proven else "iteration_limit"
+    return "optimal", []
 
 
 def _start(search: Search) -> None:
@@ -65,11 +78,14 @@ def _start(search: Search) -> None:
         search.prices = _initiate(search, min(count, int(np.clip(round(count**0.5), 6, 12))))
 
 
-def _advance(search: Search, priced: Sequence[Priced] | None, tries: Counter[bytes]) -> None:
-    """From new columns to a better bound and plan, and to the prices of the next pass."""
+def _advance(search: Search, priced: Sequence[Priced] | None, tries: Counter[bytes]) -> Mix | None:
+    """From new columns to a better bound and plan, and to the prices of the next pass.
+
+    Returns the master's mix if the bound has nearly reached it, and it is still too far below the plan.
+    """
     bound = search.prove() if search.cuts else Bound(-np.inf, None)
     if search.proven:
-        return
+        return None
     master = search.master()
     before = search.best.value if search.best else np.inf
     chosen = search.select(master)
@@ -81,7 +97,7 @@ def _advance(search: Search, priced: Sequence[Priced] | None, tries: Counter[byt
         master = search.master()
         search.select(master)
     if search.proven or search.best is None:
-        return
+        return None
 
     design = aim(search, master, bound, tries)
     trials: list[Column | None] = [None] * len(search.order)
@@ -91,23 +107,26 @@ def _advance(search: Search, priced: Sequence[Priced] | None, tries: Counter[byt
         trials = _trials(search, search.view, master.mix(), priced, wanted)
     prices, master = _equilibrium(search, search.view, search.pool, master, design, trials)
     value = master.relax(design)
+    weakest = None if bound.weakest is None else design_of(search.view.hub, bound.weakest)
+    reachable = np.inf if weakest is None else master.relax(weakest)
+    mix = master.mix() if np.isfinite(reachable) else None
     search.select(
         master, None if design is None or bound.weakest is None else urgent_part(search.view.hub, bound.weakest)
     )
-    if prices is None:
-        return
-    if search.cuts:
-        prices = steadied(search, with_design(search.view.hub, design), prices, value, bound)
-    search.prices = prices
+    if prices is not None:
+        hub = with_design(search.view.hub, design)
+        search.prices = steadied(search, hub, prices, value, bound) if search.cuts else prices
+    beyond_reach = search.best.value - search.allowance - reachable
+    return mix if beyond_reach > max(reachable - bound.value - search.allowance / 2, 0.0) else None
 
 
-def represent(search: Search) -> str:
+def represent(search: Search, max_iterations: int) -> str:
     """Plan a town from its groups' designs. Every block is sized and run for itself, but nothing is proven."""
     search.prices = _initiate(search, 12)
     groups = _groups(search, TOWN_GROUPS)
     search.prices, mix = _converge(search, groups, search.prices, rounds=2)
     _transfer(search, groups, mix, search.prices)
-    for _ in range(3):
+    for _ in range(min(max_iterations, TOWN_TUNINGS)):
         if search.feasible:
             break
         assert search.best is not None

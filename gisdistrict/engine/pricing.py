@@ -56,6 +56,8 @@ class Searcher:
         self, variant: int, program: Program, lower: Array, upper: Array, cutoff: float, tolerance: float
     ) -> tuple[Column | None, float]:
         """The best column below `cutoff` with its integers within these bounds, and a bound on all of them."""
+        if (lower > upper).any():
+            return None, np.inf
         solver, integers = self.solver, program.integers
         if self.loaded is not program:
             solver.load(program, padded(self.prices, program) @ program.links)

@@ -15,6 +15,7 @@ from .highs import Clock
 from .master import Master, Selection
 from .polish import Batch, batches, polish
 from .pricing import Priced, Request, price
+from .restriction import admits
 from .view import Mix, View, whole
 from .workers import Workers
 
@@ -41,7 +42,8 @@ class Search:
     """The best plan and bound so far, with the pool and the cuts that they come from.
 
     The objective is the problem's cost plus `penalty` times its scale for each unit of violation. That relaxes the
-    problem, so every bound on it is a bound on the problem.
+    problem, so every bound on it is a bound on the problem. While a branch is searched, `view`, `pool`, `cuts` and
+    `bound` are that branch's, and `elsewhere` is the bound of the others.
     """
 
     problem: Problem
@@ -52,6 +54,7 @@ class Search:
     penalty: float = FIRST_PENALTY
     best: Selection | None = None
     bound: float = -np.inf
+    elsewhere: float = np.inf
     relaxed: float | None = None
     iterations: int = 0
     undercut: bool = False
@@ -98,8 +101,8 @@ class Search:
 
     def report(self, phase: str, done: int = 0, total: int = 0) -> None:
         plan = self.best.value if self.best and self.feasible else None
-        bound = self.bound if np.isfinite(self.bound) else None
-        gap = self.gap if plan is not None and bound is not None else None
+        bound = min(self.bound, self.elsewhere, np.inf if plan is None else plan) if np.isfinite(self.bound) else None
+        gap = (plan - bound) / self.divisor if plan is not None and bound is not None else None
         self.listener(Progress(phase, self.clock.seconds, self.iterations, plan, bound, gap, done, total))
 
     def offer(self, selection: Selection | None) -> None:
@@ -184,9 +187,11 @@ class Search:
         """The relaxed master over the pool and the best plan, solved."""
         self.report("Choosing designs")
         for block, column in enumerate(self.best.columns if self.best else ()):
-            self.pool.add(block, [column])
+            self.pool.add(block, [column] if admits(self.view.blocks[block], column.design) else [])
         master = Master(self.view, self.pool.columns, self.cost, self.clock)
-        self.relaxed = master.relax()
+        relaxed = master.relax()
+        if self.view.blocks is self.problem.blocks:
+            self.relaxed = relaxed
         self.pool.trim(int(np.clip(POOL_COLUMNS // len(self.order), 5, 30)), master.in_use())
         return master
 

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ..engine.alternatives import Question, Restriction, alternatives
+from ..engine.alternatives import Question, alternatives
 from ..engine.columns import Column
 from ..engine.highs import HaltError
+from ..engine.restriction import Restricted
 from ..engine.search import Search
 from ..errors import Note
 from ..model.building import Building
@@ -52,7 +53,7 @@ def reasons(
         for name in ("heat", "loss_kw"):
             prices[model.rows(name)] = search.cuts[0].prices[model.rows(name)]
     questions = [
-        Question(building, TOLERANCE * share * search.divisor, _changes(building, column, tables))
+        Question(_changes(building, column, tables), TOLERANCE * share * search.divisor)
         for building, column, tables, share in zip(
             model.buildings, search.best.columns, buildings, search.view.sizes / search.view.sizes.sum(), strict=True
         )
@@ -70,21 +71,20 @@ def reasons(
     return pd.DataFrame(rows, index=[tables.name for tables in buildings])
 
 
-def _changes(building: Building, column: Column, tables: SiteTables) -> list[Restriction]:
+def _changes(building: Building, column: Column, tables: SiteTables) -> list[Restricted]:
     """The plan's design, and the designs that differ from it in each of the other `CHANGES`."""
     variant, values, variants = column.design.variant, column.design.values, building.variants
     compiled = Compiled(building.statement(variant))
     main = tables.heating(building.setting.timeline.weight_h)
     integers = compiled.program().integers.tolist()
     same_side = {0: values[0]} if building.setting.network else {}
+    without_main = {} if main == "none" else {integers.index(compiled.columns(main, "built").start): 0.0}
     return [
-        Restriction([variant], dict(enumerate(values))),
-        Restriction(variants if same_side else [], {0: 1 - values[0]}),
-        Restriction([other for other in variants if bool(other) != bool(variant)], {}),
-        Restriction([other for other in variants if variant and other not in (0, variant)], {}),
-        Restriction([], {})
-        if main == "none"
-        else Restriction([variant], {**same_side, integers.index(compiled.columns(main, "built").start): 0}),
+        Restricted(building, [variant], dict(enumerate(values))),
+        Restricted(building, variants if same_side else [], {0: 1 - values[0]}),
+        Restricted(building, [other for other in variants if bool(other) != bool(variant)]),
+        Restricted(building, [other for other in variants if variant and other not in (0, variant)]),
+        Restricted(building, [variant] if without_main else [], same_side | without_main),
     ]
 
 

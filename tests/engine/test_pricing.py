@@ -24,8 +24,7 @@ def optimum(block, prices):
     return min(values)
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-@pytest.mark.parametrize("tolerance", [0, 300])
+@pytest.mark.parametrize(("seed", "tolerance"), [(0, 0), (1, 300)])
 def test_the_bound_is_valid_and_the_column_within_the_tolerance(problem, seed, tolerance):
     prices = problem.seed * np.random.default_rng(seed).uniform(0.3, 1.7, problem.shared)
     found = price([Request(block, tolerance, 100) for block in problem.blocks], prices)

@@ -62,18 +62,18 @@ def test_large_districts_get_several_transformers():
 
 
 @pytest.fixture(scope="module")
-def polar_night(tmp_path_factory):
-    """A year at a steady 0 °C with hardly any light, so that the building is never warmer than it must be."""
+def steady_cold(tmp_path_factory):
+    """A year at a steady 0 °C with weak sun, so that the building is never warmer than it must be."""
     folder = tmp_path_factory.mktemp("night")
     times = pd.date_range("2021-01-01", periods=8760, freq="h", tz="UTC")
-    light = np.where((times.hour >= 9) & (times.hour <= 13), 250.0, 0.0)
+    light = np.where((times.hour >= 9) & (times.hour <= 13), 380.0, 0.0)
     pd.DataFrame({"time(UTC)": times, "Text": 0.0, "Irr": light}).to_csv(folder / "weather.csv", index=False)
     inputs = write(folder, FLATS | {"year": 1900})
     return gisdistrict.Inputs(buildings=inputs.buildings, weather=folder / "weather.csv")
 
 
-def test_heating_energy_is_losses_less_gains(polar_night):
-    found = plan(polar_night, BARE, only("gas_boiler"))
+def test_heating_energy_is_losses_less_gains(steady_cold):
+    found = plan(steady_cold, BARE, only("gas_boiler"))
     loss = found.physics.query("name == 'loss_kw_per_k'")["value"].item()
     heat_kwh = loss * 20 * 8760 - yearly(found, "flats", "room", "gains_kw")
     assert row(found, "flats")["space_heat_planned_kwh"] == pytest.approx(heat_kwh, rel=1e-3)
@@ -84,8 +84,8 @@ def test_heating_energy_is_losses_less_gains(polar_night):
     assert found.summary.capex == pytest.approx(ANNUITY * 1.6729713 * price)
 
 
-def test_a_cop(polar_night):
-    found = plan(polar_night, BARE, only("air_heat_pump"))
+def test_a_cop(steady_cold):
+    found = plan(steady_cold, BARE, only("air_heat_pump"))
     water, space, power = (
         series(found, "flats", "air_heat_pump", q) for q in ("hot_water", "space_heat", "electricity")
     )

@@ -53,10 +53,20 @@ def test_no_unit_to_heat_a_building(pair, method):
     [
         ({"renovation.enabled": False, "renovation.min_share": 0.5}, "package on offer is 0"),
         ({"grid.line_kw": 1, "grid.reinforce": False}, "line of 1 kW"),
-        ({"heat_network.kind": "high_temperature", "heat_network.connect": "all", "units.network_exchanger.enabled": True}, "no district unit"),
-        ({"mobility.enabled": True, "modes.electric_car.enabled": False, "modes.combustion_car.enabled": False}, "unserved"),
+        (
+            {
+                "heat_network.kind": "high_temperature",
+                "heat_network.connect": "all",
+                "units.network_exchanger.enabled": True,
+            },
+            "no district unit",
+        ),
+        (
+            {"mobility.enabled": True, "modes.electric_car.enabled": False, "modes.combustion_car.enabled": False},
+            "unserved",
+        ),
     ],
-)  # fmt: skip
+)
 def test_other_impossible_requests(pair, settings, message):
     with pytest.raises(InfeasibleError, match=message):
         plan(pair, BASIC, settings)

@@ -65,7 +65,8 @@ def test_a_script_needs_no_main_guard(pair, tmp_path):
     settings = SMALL | {"solver.workers": 2, "time.typical_days": 1}
     script.write_text(
         f"import gisdistrict as g\nprint('once')\n"
-        f"print(g.plan(g.Inputs(buildings={str(pair.buildings)!r}), g.load_scenario(settings={settings})).summary.buildings)"
+        f"inputs = g.Inputs(buildings={str(pair.buildings)!r})\n"
+        f"print(g.plan(inputs, g.load_scenario(settings={settings})).summary.buildings)"
     )
     assert subprocess.run([sys.executable, script], capture_output=True, text=True, check=True).stdout.split() == [
         "once",

@@ -30,6 +30,12 @@ def flats(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
+def bungalow(tmp_path_factory):
+    """A large roof over a small demand."""
+    return write(tmp_path_factory.mktemp("bungalow"), FLATS | {"floors": 1})
+
+
+@pytest.fixture(scope="module")
 def neighbours(tmp_path_factory):
     return write(tmp_path_factory.mktemp("neighbours"), FLATS, OFFICE)
 
@@ -102,7 +108,12 @@ def test_a_store_of_electricity_at_the_plant(flats, unit, round_trip):
 
 
 def test_a_data_centre_heats_the_network(neighbours):
-    found = plan(neighbours, NETWORK, cheap("data_centre", "district_boiler"), {"units.gas_boiler.size_cost": 5000})
+    found = plan(
+        neighbours,
+        NETWORK,
+        cheap("data_centre", "district_boiler", "air_conditioner"),
+        {"units.gas_boiler.size_cost": 5000},
+    )
     computed = yearly(found, DISTRICT, "data_centre", "data")
     assert computed == pytest.approx(-yearly(found, DISTRICT, "demand", "data"))
     assert yearly(found, DISTRICT, "data_centre", "heat") == pytest.approx(0.85 * computed, rel=1e-3)
@@ -113,9 +124,9 @@ def assert_fills_in_summer(found, store):
     assert content[274] > content[105] + 0.3 * content.max() > 100, "fuller in October than in April"
 
 
-def test_hydrogen_carries_summer_into_winter(flats):
+def test_hydrogen_carries_summer_into_winter(bungalow):
     plant = cheap("pv", "rsoc") | cheap("hydrogen_store", size_cost=0.001) | {"carriers.hydrogen.enabled": False}
-    found = plan(flats, ALONE, only("air_heat_pump"), plant, POOR_EXPORT, {"time.typical_days": 4})
+    found = plan(bungalow, ALONE, only("air_heat_pump"), plant, POOR_EXPORT, {"time.typical_days": 4})
     assert_fills_in_summer(found, "hydrogen_store")
     electricity = series(found, DISTRICT, "rsoc", "electricity")
     assert electricity.min() < -1 and electricity.max() > 1, "it runs both ways"
@@ -127,10 +138,10 @@ def test_heat_carries_summer_into_winter(pair):
     assert_fills_in_summer(plan(pair, NETWORK, plant, dear), "heat_store")
 
 
-def test_methane_carries_summer_into_winter(flats):
+def test_methane_carries_summer_into_winter(bungalow):
     plant = cheap("pv", "rsoc", "methanator") | cheap("methane_store", size_cost=0.001)
     prices = {"carriers.gas.import_price": 0.4, "carriers.hydrogen.enabled": False, "time.typical_days": 4}
-    found = plan(flats, ALONE, only("gas_boiler"), plant, POOR_EXPORT, prices)
+    found = plan(bungalow, ALONE, only("gas_boiler"), plant, POOR_EXPORT, prices)
     assert_fills_in_summer(found, "methane_store")
     made = yearly(found, DISTRICT, "methanator", "gas")
     assert made == pytest.approx(-0.78 * yearly(found, DISTRICT, "methanator", "hydrogen"))
