@@ -45,7 +45,7 @@ def decompose(search: Search, max_iterations: int) -> str:
 
 
 def _iterate(search: Search, last: int, *, priced_already: bool) -> tuple[str, list[Sequence[Block]]]:
-    """Passes until the gap is proven, or no prices can raise the bound. Returns the status, and parts to branch into."""
+    """Passes until the gap is proven, or no prices can raise the bound. Returns the status and any branches."""
     tries: Counter[bytes] = Counter()
     gaps: list[float] = []
     spent = _advance(search, None, tries) if priced_already else None
@@ -234,7 +234,7 @@ def _transfer(search: Search, groups: Sequence[Indices], mix: Mix, prices: Array
         ends = np.cumsum([designs[design][0] for design in ranked])
         for place, member in enumerate(members[np.argsort(-search.problem.sizes[members], kind="stable")]):
             if ranked:
-                hints[member] = ranked[min(np.searchsorted(ends, (place + 0.5) / len(members)), len(ranked) - 1)]
+                hints[member] = ranked[min(int(np.searchsorted(ends, (place + 0.5) / len(members))), len(ranked) - 1)]
     requests = search.requests(search.view, 0.01 * search.divisor, hints)
     found = search.in_chunks("Making a first plan", fit, requests, search.order, prices)
     columns = [column for column in found if column is not None]

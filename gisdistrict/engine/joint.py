@@ -32,7 +32,8 @@ class Joint:
 def join(hub: Program, choices: Sequence[Choice], offset: Array | None = None) -> Joint:
     """hub.links z - sum of the choices' links = offset. The duals of those rows, the first, are the prices."""
     height = hub.links.shape[0]
-    programs, links, convexity, spans = [hub], [hub.links], [], []
+    programs, links, convexity = [hub], [hub.links], []
+    spans: list[list[slice]] = []
     start = len(hub.lower)
     for choice in choices:
         spans.append([])

@@ -164,7 +164,8 @@ class Master:
 
     def _round_clearest(self, lower: Array, shares: Array, undecided: int, start: int) -> Array:
         """Give the clearest third of the undecided blocks their main design."""
-        lower, done = lower.copy(), set()
+        lower = lower.copy()
+        done: set[int] = set()
         for index in np.argsort(-shares, kind="stable"):
             if len(done) * 3 >= undecided:
                 break

@@ -103,7 +103,7 @@ class Compiled:
 
     def __init__(self, statement: Statement) -> None:
         key = (statement.steps, *(part.key() for part in statement.parts))
-        self.template = _templates.pop(key, None) or Template(statement)
+        self.template = _templates.pop(key) if key in _templates else Template(statement)
         _templates[key] = self.template
         if len(_templates) > KEPT_TEMPLATES:
             _templates.popitem(last=False)

@@ -58,15 +58,15 @@ def _services(model: Model, search: Search, notes: list[Note]) -> Totals | None:
     for carrier in ("electricity", "petrol"):
         add_delivery(statement, setting.tariffs[carrier], weight_h)
     compiled = Compiled(statement)
-    capex, opex, violation = map(compiled.total, ("capex", "opex", "violation"))
-    solver = Solver().load(compiled.program(), capex + opex + 1e3 * hub.usual["totex"] * violation)
+    capex, running, violation = map(compiled.total, ("capex", "opex", "violation"))
+    solver = Solver().load(compiled.program(), capex + running + 1e3 * hub.usual["totex"] * violation)
     if not solver.solve() or violation @ solver.values > FEASIBLE:
         notes.append(Note("There is no comparison with today, since travel cannot be served without electric cars."))
         return None
     notes.append(Note("Today's travel is taken as the cheapest mix of the modes without electric cars."))
     point = solver.values
     fleet = Outlay(*(compiled.total(account) @ point for account in Outlay().figures()))
-    return _sum(found, _totals(fleet, opex @ point))
+    return _sum(found, _totals(fleet, float(running @ point)))
 
 
 def _alone(model: Model, search: Search, notes: list[Note]) -> Totals | None:

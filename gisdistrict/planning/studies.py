@@ -35,19 +35,19 @@ def pareto(
         study = prepare(inputs, scenario)
         plans: list[Plan] = []
 
-        def add(**settings: str | float) -> None:
+        def add(settings: dict[str, str | float]) -> None:
             if not planner.stopped:
                 planner.progress = _numbered(progress, "Point", len(plans) + 1, points)
                 changed = replace(study, scenario=with_settings(scenario, settings))
                 plans.append(planner.plan(changed, plans[-1].pool if plans else None))
 
-        add(objective="totex")
-        add(objective="gwp")
+        add({"objective": "totex"})
+        add({"objective": "gwp"})
         highest, lowest = plans[0].summary.gwp_kg, plans[-1].summary.gwp_kg
         # From tight to loose, so that each point starts from a plan that meets its limit.
         for limit in np.linspace(lowest, highest, points)[1:-1] if highest > lowest else ():
             try:
-                add(**{"objective": "totex", "limits.gwp_kg": float(limit)})
+                add({"objective": "totex", "limits.gwp_kg": float(limit)})
             except InfeasibleError:
                 if not planner.stopped:
                     raise

@@ -101,7 +101,7 @@ def assemble_plan(study: Study, assembly: Assembly, solved: Solved) -> Plan:
         calendar=timeline.calendar,
         series=pd.DataFrame(
             np.array(list(series.values())), pd.MultiIndex.from_tuples(series, names=["site", "item", "quantity"])
-        ),
+        ).sort_index(),
         day_levels=pd.DataFrame(
             {u: kwh for u, kwh in plant.reading.named("day_level_kwh").items() if u in plant.units}
         ),

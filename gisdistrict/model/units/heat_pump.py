@@ -37,9 +37,9 @@ def _other_side_c(unit: Unit, site: Site) -> Number:
     if unit.ambient == "network":
         assert site.network is not None
         return site.network.return_c if unit.output == "heat" else site.network.supply_c
-    return {"air": site.timeline.temperature_c, "ground": site.timeline.ground_c}.get(
-        unit.ambient or "", unit.ambient_c
-    )
+    if unit.ambient == "air":
+        return site.timeline.temperature_c
+    return site.timeline.ground_c if unit.ambient == "ground" else unit.ambient_c
 
 
 def usable(unit: Unit, site: Site) -> bool:
