@@ -75,7 +75,7 @@ class Findings:
         worst = tuple(map(int, np.unravel_index(np.argmax(excess), excess.shape)))
         place = f"{names[worst[0]]}, {axis} {worst[1]}" if len(worst) > 1 else names[worst[0]]
         figures = f"is {found[worst]:,.7g}, {WORDS[relation]} {due[worst]:,.7g}"
-        self.fail(topic, f"{place}: {what} {figures}{_others(len(rows))}", [names[row] for row in rows])
+        self.fail(topic, f"{place}: {what} {figures}{_others(len(rows))}", [names[row] for row in rows.tolist()])
 
 
 def _others(count: int) -> str:
