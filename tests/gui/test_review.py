@@ -91,6 +91,7 @@ def test_two_plans_are_compared_on_linked_maps(at_plan):
     assert maps.canvas.picture.marked == maps.second.picture.marked == {FLATS, HOUSE, OFFICE}
     totals = [amount(kept.plan.summary.totex) for kept in planner.workspace.plans]
     assert list(panel.totals.rows[1][1:]) == totals
+    planner.choose(maps.theme, "Heat network")
     assert planner.colour_of(FLATS) != planner.colour_of(FLATS, maps.second)
 
     before = planner.place_of(FLATS)
