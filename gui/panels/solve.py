@@ -1,6 +1,5 @@
 """A solve as it runs: the phase, the time, and the plan and the bound closing in on each other."""
 
-
 import pandas as pd
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QProgressBar
