@@ -14,6 +14,8 @@ from .base import Panel
 from .notes import NotesList
 
 OUTDATED = "This plan was solved with other input or another scenario than the project has now."
+UNSOUND = "Do not rely on this plan."
+"""How the notes of a failed audit begin. Importing it from the planner would load the solver into the window."""
 BASELINES = {"today": "Against today", "alone": "Against each building alone"}
 TILES = ("Total cost", "Emissions", "Investment")
 
@@ -27,6 +29,7 @@ class PlanPanel(Panel):
         self._kept: KeptPlan | None = None
         self._points: list[KeptPlan] = []
         self.name, self.outdated = label(role="title"), label(role="warning")
+        self.unsound = label(role="failure")
         self.front = Chart("Pareto front", 230)
         self.front.picked.connect(lambda place: workspace.show(self._points[place]))
         self._front = boxed(column(self.front, label("Click a point to see its plan.", "muted")))
@@ -42,8 +45,8 @@ class PlanPanel(Panel):
         self.indicators, self.notes = Facts(), NotesList()
         more = Fold("Indicators", boxed(column(self.indicators)))
         page = Page(
-            self.name, self.outdated, self._front, row(*tiles), *self.savings.values(), self.facts, self.status,
-            self.gap, self.plant, more, label(SHARING, "muted"), self.notes,
+            self.name, self.unsound, self.outdated, self._front, row(*tiles), *self.savings.values(), self.facts,
+            self.status, self.gap, self.plant, more, label(SHARING, "muted"), self.notes,
         )  # fmt: skip
         self.setLayout(column(page))
 
@@ -55,6 +58,7 @@ class PlanPanel(Panel):
             return
         self._kept, plan, summary = kept, kept.plan, kept.plan.summary
         self.name.setText(breakable(kept.name))
+        say(self.unsound, next((note.message for note in plan.notes if note.message.startswith(UNSOUND)), ""))
         money = summary.currency
         tiles = (
             (summary.totex, f"{money}/year"),

@@ -1,6 +1,7 @@
 """Reviewing, comparing and exporting finished plans."""
 
 import xml.etree.ElementTree as ElementTree
+from dataclasses import replace
 
 import geopandas as gpd
 import openpyxl
@@ -10,15 +11,18 @@ from PIL import Image
 from PyQt6.QtCore import QLineF, QPoint, Qt
 from PyQt6.QtWidgets import QLabel
 
+from gisdistrict.errors import Note
+from gisdistrict.planning.run import AUDIT_FAILED
 from gisdistrict.results import load_plan
 from gisdistrict.results.wording import amount
 from gisdistrict.scenario import Rule
 from gisdistrict_gui.chart import Chart
+from gisdistrict_gui.state.project import KeptPlan
 from tests.gui.planner import texts
 from tests.gui.street import FLATS, HOUSE, OFFICE, SHED
 
 
-def test_every_theme_colours_the_map_and_pipes_tell_their_figures(at_plan):
+def test_themes_colour_the_map_pipes_tell_their_figures_and_a_failed_audit_stands_out(at_plan):
     planner, canvas, plan = at_plan, at_plan.canvas, at_plan.workspace.shown.plan
     names = (
         "Renovation",
@@ -46,6 +50,11 @@ def test_every_theme_colours_the_map_and_pipes_tell_their_figures(at_plan):
         f"{amount(pipe.density_kwh_per_m)} kWh/m",
     ):
         assert figure in canvas.tip
+
+    assert not planner.window.plan.unsound.isVisible()
+    failed = replace(plan, notes=(*plan.notes, Note(f"{AUDIT_FAILED} The heat does not balance.")))
+    planner.workspace.add_plans([KeptPlan("Faulty", failed)])
+    assert planner.window.plan.unsound.isVisible() and "does not balance" in planner.window.plan.unsound.text()
 
 
 def test_the_panels_show_the_district_and_a_building(at_plan):
