@@ -70,6 +70,18 @@ def aim(search: Search, master: Master, bound: Bound, tries: Counter[bytes]) -> 
     return design
 
 
+def spare(search: Search, master: Master, design: Array | None, bound: Bound) -> float:
+    """By how much the weakest design should clear the target at this aim's prices, beyond an allowance for error."""
+    assert search.best is not None
+    if design is None or bound.weakest is None or not search.feasible:
+        return 0.0
+    hub = search.view.hub
+    waived = np.nansum(search.cost[major(hub)] * (design - design_of(hub, bound.weakest)))
+    return float(
+        np.clip(master.relax(design) - waived - search.best.value - search.allowance, 0, 0.03 * search.divisor)
+    )
+
+
 def steadied(search: Search, hub: Program, prices: Array, promised: float, raised: Bound) -> Array:
     """Prices between the best known for this hub and new ones, which the master says may prove up to `promised`.
 

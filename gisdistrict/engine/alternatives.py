@@ -13,10 +13,12 @@ from .restriction import Restricted
 
 @dataclass(frozen=True)
 class Question:
-    """Several restrictions of one block."""
+    """Several restrictions of one block. The first is the reference. From number `rivals` on, a restriction's answer
+    matters only if it beats those of all before it but the reference."""
 
     restrictions: Sequence[Restricted]
     tolerance: float
+    rivals: int
 
 
 def alternatives(questions: Sequence[Question], prices: Array) -> list[list[Column | None]]:
@@ -28,10 +30,13 @@ def alternatives(questions: Sequence[Question], prices: Array) -> list[list[Colu
         answers: list[Column | None] = []
         for restricted in question.restrictions:
             best = None
+            beaten = (
+                [column.value(prices) for column in answers[1:] if column] if len(answers) >= question.rivals else []
+            )
             for variant in restricted.variants:
                 program = restricted.apply(programs[variant])
                 for lower, upper in sides(program, prices).values():
-                    cutoff = best.value(prices) if best else np.inf
+                    cutoff = best.value(prices) if best else min(beaten, default=np.inf)
                     best = searcher.search(variant, program, lower, upper, cutoff, question.tolerance)[0] or best
             answers.append(best)
         found.append(answers)

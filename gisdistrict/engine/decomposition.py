@@ -13,8 +13,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..program import Array, Block, Indices
-from .aiming import aim, design_of, first_aim, steadied, urgent_part
-from .bounds import Bound
+from .aiming import aim, design_of, first_aim, spare, steadied, urgent_part
+from .bounds import FEW_BLOCKS, Bound
 from .branching import branch, halves
 from .columns import Column, Design, Pool
 from .grouping import split
@@ -34,6 +34,7 @@ TUNE_WITHIN = 1.6
 LEAST_PROGRESS = 0.03
 TOWN_GROUPS = 120
 TOWN_TUNINGS = 3
+FEW_SWITCHED = 0.4
 
 
 def decompose(search: Search, max_iterations: int) -> str:
@@ -100,12 +101,15 @@ def _advance(search: Search, priced: Sequence[Priced] | None, tries: Counter[byt
         return None
 
     design = aim(search, master, bound, tries)
+    search.spare = spare(search, master, design, bound)
     trials: list[Column | None] = [None] * len(search.order)
     if priced is not None and bound.weakest is not None and np.isfinite(master.relax(design)):
         problem = search.problem
         wanted = np.round(problem.hub.links @ bound.weakest)[problem.shared :: problem.own] if problem.own else None
         trials = _trials(search, search.view, master.mix(), priced, wanted)
     prices, master = _equilibrium(search, search.view, search.pool, master, design, trials)
+    if prices is not None and priced is not None and not search.spare:
+        prices, master = _look_again(search, master, design, prices, trials)
     value = master.relax(design)
     weakest = None if bound.weakest is None else design_of(search.view.hub, bound.weakest)
     reachable = np.inf if weakest is None else master.relax(weakest)
@@ -118,6 +122,25 @@ def _advance(search: Search, priced: Sequence[Priced] | None, tries: Counter[byt
         search.prices = steadied(search, hub, prices, value, bound) if search.cuts else prices
     beyond_reach = search.best.value - search.allowance - reachable
     return mix if beyond_reach > max(reachable - bound.value - search.allowance / 2, 0.0) else None
+
+
+def _look_again(
+    search: Search, master: Master, design: Array | None, prices: Array, trials: Sequence[Column | None]
+) -> tuple[Array, Master]:
+    """Most of the error in new prices lies with the blocks that are switched on. If they are few, price them first."""
+    mix = master.mix()
+    tried = with_trials(mix, trials, 1.0)
+    on = np.flatnonzero([any(d.bits[0] for d in (*one, *other)) for one, other in zip(mix, tried, strict=True)])
+    if not search.problem.own or not 0 < len(on) <= FEW_SWITCHED * len(mix):
+        return prices, master
+    columns = search.price_switched(prices, on.astype(np.int32))
+    present = [next(iter(designs.values()))[1] for designs in mix]
+    regrets = _regrets(mix, [new or old for new, old in zip(columns, present, strict=True)], prices)
+    if np.maximum(regrets[on], 0).sum() < 0.15 * search.allowance:
+        return prices, master
+    keen = [column if regret > 0 else None for column, regret in zip(columns, regrets, strict=True)]
+    found, master = _equilibrium(search, search.view, search.pool, search.master(), design, keen)
+    return prices if found is None else found, master
 
 
 def represent(search: Search, max_iterations: int) -> str:
@@ -142,7 +165,7 @@ def _groups(search: Search, count: int) -> list[Indices]:
 
 def _initiate(search: Search, count: int) -> Array:
     groups = _groups(search, count)
-    return _converge(search, groups, search.problem.seed, SKETCH_ROUNDS)[0]
+    return _converge(search, groups, search.problem.seed, SKETCH_ROUNDS - (len(search.order) <= FEW_BLOCKS))[0]
 
 
 def _converge(search: Search, groups: Sequence[Indices], prices: Array, rounds: int) -> tuple[Array, Mix]:
@@ -217,7 +240,7 @@ def _equilibrium(
             prices = found if prices is None or turn < 2 else (prices + 2 * found) / 3
         master = search.master() if view is search.view else Master(view, pool.columns, search.cost, search.clock)
         before, value = value, master.relax(design)
-        if turn and before - value < search.allowance / 5:
+        if (search.spare and prices is not None) or (turn and before - value < search.allowance / 12):
             break
     return prices, master
 

@@ -16,8 +16,8 @@ from .highs import Clock, Solver
 from .view import Mix, View, mix_of
 
 SETTLED = 1e-6
-ONE_BY_ONE = 6
-BACKTRACK_BLOCKS = 120
+ONE_BY_ONE = 4
+BACKTRACK_BLOCKS = 48
 STEP_NODES = 200
 
 
@@ -113,7 +113,7 @@ class Master:
         return {id(self.columns[index][1]) for index in np.flatnonzero(weights > 1e-9)}
 
     def select(self, hub_design: Array | None, tolerance: float) -> Selection | None:
-        """Dive to one design per block, looking one step ahead, then try the most promising turns not taken."""
+        """Dive to one design per block, then try the most promising turns not taken."""
         lower, upper = self._bounds(hub_design)
         best: tuple[float, Array] | None = None
         open_turns = [(self._solve(lower, upper), lower, upper)]
@@ -122,14 +122,14 @@ class Master:
             cutoff = best[0] - tolerance if best else np.inf
             if not open_turns or open_turns[0][0] >= cutoff:
                 break
-            best = self._dive(*open_turns.pop(0)[1:], cutoff, open_turns) or best
+            best = self._dive(*open_turns.pop(0)[1:], cutoff, tolerance, open_turns) or best
         if best is None:
             return None
         self._solve(best[1], best[1])
         return self._with_steps(best[1])
 
     def _dive(
-        self, lower: Array, upper: Array, cutoff: float, open_turns: list[tuple[float, Array, Array]]
+        self, lower: Array, upper: Array, cutoff: float, tolerance: float, open_turns: list[tuple[float, Array, Array]]
     ) -> tuple[float, Array] | None:
         hub = self.view.hub
         urgency = hub.urgency[hub.urgency >= 0]
@@ -152,14 +152,17 @@ class Master:
                 branch = len(urgency) + int((shares * self.view.sizes[self.block_of]).argmax())
             else:
                 branch = int(np.where(of_hub > 0, point[: len(urgency)], 0).argmax())
-            turns = []
-            for side in (0, 1):
+            # Take the nearer side, and look at the other only if that costs something.
+            turns, nearer = [], int(point[branch] > (0.5 if branch < len(urgency) and urgency[branch] else 0))
+            for side in (nearer, 1 - nearer):
                 low, high = lower.copy(), upper.copy()
                 low[branch] = high[branch] = side
                 turns.append((self._solve(low, high), low, high, self.solver.values[self.decisions]))
+                if turns[0][0] <= value + tolerance:
+                    break
             turns.sort(key=lambda turn: turn[0])
             value, lower, upper, point = turns[0]
-            open_turns.append(turns[1][:3])
+            open_turns += [turn[:3] for turn in turns[1:]]
         return None
 
     def _round_clearest(self, lower: Array, shares: Array, undecided: int, start: int) -> Array:

@@ -23,6 +23,9 @@ from .view import Mix, View
 LEAST_SHARE = 1e-4
 TRADES_PER_DESIGN = 2
 BATCH_PIECES = 14
+SAMPLED = 5
+MANY = 200
+TRADERS = 40
 
 
 @dataclass(frozen=True)
@@ -48,30 +51,68 @@ class Batch:
     trades: Sequence[Choice]
 
 
-def batches(
+def tuning_batches(view: View, mix: Mix, hub: Program, cost: Array, order: Indices) -> list[Batch]:
+    """Batches that cover every block. Each takes every k-th of `order`, and so resembles the whole."""
+    count = _count(len(order))
+    total = view.total(mix)
+    return [_batch(view, mix, hub, cost, total, [_part(view, order, order[j::count])], []) for j in range(count)]
+
+
+def pricing_batches(
     view: View, mix: Mix, hub: Program, cost: Array, order: Indices, trades: Sequence[Sequence[Array]] | None
 ) -> list[Batch]:
-    """Each batch takes every k-th block of `order`, and so resembles the whole. `trades` are per block."""
+    """Batches that cover the blocks that are undecided or switched on, and sample the others. `trades` are per block."""
     mix = [{design: used for design, used in designs.items() if used[0] >= LEAST_SHARE} for designs in mix]
-    pieces_in_all = sum(map(len, mix))
-    count = 1 if pieces_in_all < 1.2 * BATCH_PIECES else 2 * max(1, round(pieces_in_all / BATCH_PIECES / 2))
+    switched = len(view.rows[0]) > view.shared
+    is_active = np.array([len(mix[b]) > 1 or (switched and any(d.bits[0] for d in mix[b])) for b in order], dtype=bool)
+    active, others = order[is_active], order[~is_active]
+    groups = _count(sum(len(mix[block]) for block in active) / 1.5)
+    count = max(groups, 1 if len(others) <= SAMPLED else 2 if len(others) < MANY else 8)
+    samples = max(1, round(len(others) / (SAMPLED + BATCH_PIECES // 2 * (not len(active)))))
+    traders = int(np.ceil(len(others) / TRADERS))
     total, found = view.total(mix), []
-    for start in range(count):
-        members = sorted(order[start::count].tolist())
-        share = float(view.sizes[members] @ view.weights[members] / (view.sizes @ view.weights))
-        pieces = [
-            Piece(index, view.blocks[index], design, view.rows[index], view.weights[index] * part / share)
-            for index in members
-            for design, (part, _) in mix[index].items()
-        ]
+    for j in range(count):
+        mine = _part(view, active, active[j % groups :: groups])
+        sample = _part(view, others, others[(2 * j + 1) * samples // (2 * count) :: samples])
+        trading = [mine, _part(view, others, others[j % traders :: traders])] if len(others) else [mine]
         traded = [
-            Choice([_trading(trades[index])], view.rows[index], view.weights[index] / share)
-            for index in members
-            if trades and len(trades[index])
+            Choice([_trading(trades[block])], view.rows[block], view.weights[block] * times)
+            for members, times in trading
+            for block in members
+            if trades and len(trades[block])
         ]
-        offset = total - view.total(mix, members) / share
-        found.append(Batch(pieces, hub, cost, np.where(np.abs(offset) > 1e-9, offset, 0.0), share, traded))
+        found.append(_batch(view, mix, hub, cost, total, [mine, sample], traded))
     return found
+
+
+def _count(pieces: float) -> int:
+    """One batch or an even number, whatever the number of workers."""
+    return 1 if pieces < 1.2 * BATCH_PIECES else 2 * max(1, round(pieces / BATCH_PIECES / 2))
+
+
+def _part(view: View, everyone: Indices, members: Indices) -> tuple[list[int], float]:
+    """Some blocks, and how many times larger than they are all that they stand for."""
+    weighted = view.sizes * view.weights
+    return sorted(members.tolist()), float(weighted[everyone].sum() / weighted[members].sum()) if len(members) else 1.0
+
+
+def _batch(
+    view: View,
+    mix: Mix,
+    hub: Program,
+    cost: Array,
+    total: Array,
+    parts: Sequence[tuple[list[int], float]],
+    trades: Sequence[Choice],
+) -> Batch:
+    pieces = [
+        Piece(block, view.blocks[block], design, view.rows[block], view.weights[block] * share * times)
+        for members, times in parts
+        for block in members
+        for design, (share, _) in mix[block].items()
+    ]
+    offset = total - sum(times * view.total(mix, members) for members, times in parts)
+    return Batch(pieces, hub, cost, np.where(np.abs(offset) > 1e-9, offset, 0.0), 1 / parts[0][1], trades)
 
 
 def trades_of(mix: Mix, pool: Sequence[Sequence[Column]]) -> list[list[Array]]:

@@ -9,13 +9,13 @@ import numpy as np
 from ..program import Array, Indices, Problem, Program
 from ..progress import Listener, Progress
 from .bounds import Bound, Cut, lower_bound
-from .columns import Design, Pool, fixed
+from .columns import Column, Design, Pool, fixed
 from .grouping import similar_order
 from .highs import Clock
 from .master import Master, Selection
-from .polish import Batch, batches, polish
+from .polish import Batch, polish, pricing_batches, tuning_batches
 from .pricing import Priced, Request, price
-from .restriction import admits
+from .restriction import Restricted, admits
 from .view import Mix, View, whole
 from .workers import Workers
 
@@ -25,7 +25,7 @@ GAP_FLOOR = 0.01
 FIRST_PENALTY = 30.0
 LAST_PENALTY = 3000.0
 PRICING_SHARE = 0.12
-SWITCH_MARGIN = 0.04
+SWITCH_MARGIN = 0.03
 POOL_COLUMNS = 4000
 
 
@@ -43,7 +43,8 @@ class Search:
 
     The objective is the problem's cost plus `penalty` times its scale for each unit of violation. That relaxes the
     problem, so every bound on it is a bound on the problem. While a branch is searched, `view`, `pool`, `cuts` and
-    `bound` are that branch's, and `elsewhere` is the bound of the others.
+    `bound` are that branch's, and `elsewhere` is the bound of the others. `spare` is how much more than
+    is needed the next pass should prove, and so how rough it may be.
     """
 
     problem: Problem
@@ -57,6 +58,7 @@ class Search:
     elsewhere: float = np.inf
     relaxed: float | None = None
     iterations: int = 0
+    spare: float = 0.0
     undercut: bool = False
     prices: Array | None = None
     cuts: list[Cut] = field(default_factory=list)
@@ -133,6 +135,9 @@ class Search:
         """Apply a function to runs of similar blocks' items. The runs do not depend on the number of workers."""
         pairs = np.ceil(len(order) / np.clip(len(order) / 8, 3, 16) / 2)
         chunks = np.array_split(order, min(2 * int(pairs), len(order)))
+        if len(items) == len(self.order):
+            # The largest blocks take longest, and must not be left for last.
+            chunks.sort(key=lambda chunk: -self.problem.sizes[chunk].max())
         done = np.cumsum([len(chunk) for chunk in chunks]).tolist()
         self.report(phase, 0, len(order))
         answers = self.workers.map(
@@ -141,7 +146,7 @@ class Search:
             self.clock,
             lambda index: self.report(phase, done[index], len(order)),
         )
-        found = dict(zip(order.tolist(), (one for answer in answers for one in answer), strict=True))
+        found = dict(zip(np.concatenate(chunks).tolist(), (one for answer in answers for one in answer), strict=True))
         return [found[index] for index in sorted(found)]
 
     def requests(self, view: View, allowance: float, hints: Sequence[Design | None]) -> list[Request]:
@@ -156,7 +161,7 @@ class Search:
     def price_all(self, prices: Array) -> list[Priced]:
         """An exact pass over the real blocks: new columns, and a cut."""
         hints = [column.design for column in self.best.columns] if self.best else [None] * len(self.order)
-        requests = self.requests(self.view, PRICING_SHARE * self.allowance, hints)
+        requests = self.requests(self.view, (PRICING_SHARE * self.allowance) + self.spare / 3, hints)
         priced = self.in_chunks("Pricing", price, requests, self.order, prices)
         if hopeless := [block for block, one in enumerate(priced) if not one.columns]:
             raise NoPointError(hopeless)
@@ -166,6 +171,17 @@ class Search:
         for block, one in enumerate(priced):
             self.pool.add(block, one.columns)
         return priced
+
+    def price_switched(self, prices: Array, blocks: Indices) -> list[Column | None]:
+        """Per block, the best column with its switch on, for these blocks only. This proves nothing."""
+        requests = self.requests(self.view, PRICING_SHARE * self.allowance, [None] * len(self.order))
+        requests = [replace(r, block=Restricted(r.block, r.block.variants, {0: 1.0})) for r in requests]
+        priced = self.in_chunks("Finding prices", price, requests, self.order[np.isin(self.order, blocks)], prices)
+        found: list[Column | None] = [None] * len(self.order)
+        for block, one in zip(np.sort(blocks), priced, strict=True):
+            self.pool.add(block, one.columns)
+            found[block] = next(iter(one.columns), None)
+        return found
 
     def bound_for(self, hub: Program) -> Bound:
         return lower_bound(self.problem, hub, self.cuts, self.cost, 0.03 * self.allowance, self.clock)
@@ -196,13 +212,15 @@ class Search:
         return master
 
     def select(self, master: Master, hub_design: Array | None = None) -> Selection | None:
-        selection = master.select(hub_design, 0.05 * self.allowance)
+        selection = master.select(hub_design, 0.06 * self.allowance)
         self.offer(selection)
         return selection
 
     def tune(self, mix: Mix, hub: Program) -> None:
         """Add to the pool the best sizes and operation for a mix of the real blocks."""
-        self._polish("Tuning sizes and operation", self.pool, batches(self.view, mix, hub, self.cost, self.order, None))
+        self._polish(
+            "Tuning sizes and operation", self.pool, tuning_batches(self.view, mix, hub, self.cost, self.order)
+        )
 
     def find_prices(
         self, view: View, pool: Pool, mix: Mix, hub: Program, trades: list[list[Array]] | None
@@ -210,7 +228,7 @@ class Search:
         """The duals of the joint LPs for a mix, unless none can be solved. Their columns join the pool."""
         hub = fixed(hub, np.array([self.problem.probe]), np.ones(1))
         order = self.order if view is self.view else np.arange(len(mix), dtype=np.int32)
-        return self._polish("Finding prices", pool, batches(view, mix, hub, self.cost, order, trades))
+        return self._polish("Finding prices", pool, pricing_batches(view, mix, hub, self.cost, order, trades))
 
     def _polish(self, phase: str, pool: Pool, work: list[Batch]) -> Array | None:
         self.report(phase, 0, len(work))

@@ -53,7 +53,7 @@ def reasons(
         for name in ("heat", "loss_kw"):
             prices[model.rows(name)] = search.cuts[0].prices[model.rows(name)]
     questions = [
-        Question(_changes(building, column, tables), TOLERANCE * share * search.divisor)
+        Question(_changes(building, column, tables), TOLERANCE * share * search.divisor, CHANGES.index("package"))
         for building, column, tables, share in zip(
             model.buildings, search.best.columns, buildings, search.view.sizes / search.view.sizes.sum(), strict=True
         )
@@ -129,4 +129,9 @@ def _describe(building: Building, column: Column) -> str:
     heat_kwh = tables.heat_kwh(building.setting.timeline.weight_h)
     labels = {unit.name: unit.label for unit in building.setting.units}
     units = [labels[unit] for unit in sorted(heat_kwh, key=lambda unit: -heat_kwh[unit]) if heat_kwh[unit] > 0]
-    return "; ".join([" + ".join(units) or "No heating", *([PACKAGE_LABELS[PACKAGES[variant]]] if variant else [])])
+    return "; ".join(
+        [
+            " + ".join(units) or "No heating",
+            *([PACKAGE_LABELS[PACKAGES[variant]].lower()] if len(building.variants) > 1 else []),
+        ]
+    )

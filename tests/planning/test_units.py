@@ -195,9 +195,9 @@ def test_a_travel_mode(flats, mode):
     assert covered == pytest.approx(people * 36.8 * 365)
 
 
-def test_more_control_over_charging_costs_less(flats):
+def test_more_control_over_charging_costs_less(bungalow):
     cars = {**TRAVEL, **cheap("pv"), **POOR_EXPORT, "modes.combustion_car.enabled": False, "solver.gap": 1e-5}
-    plans = [plan(flats, cars, {"mobility.charging": way}) for way in ("uncontrolled", "smart", "v2g")]
+    plans = [plan(bungalow, cars, {"mobility.charging": way}) for way in ("uncontrolled", "smart", "v2g")]
     uncontrolled, smart, v2g = (one.summary.totex for one in plans)
     assert uncontrolled > smart + 1 > v2g + 2
     assert [yearly(one, DISTRICT, "electric_car", "discharge_kw") > 0 for one in plans] == [False, False, True]
