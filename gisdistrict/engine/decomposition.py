@@ -150,9 +150,8 @@ def represent(search: Search, max_iterations: int) -> str:
     search.prices, mix = _converge(search, groups, search.prices, rounds=2)
     _transfer(search, groups, mix, search.prices)
     for _ in range(min(max_iterations, TOWN_TUNINGS)):
-        if search.feasible:
+        if search.feasible or search.best is None:
             break
-        assert search.best is not None
         search.tune(mix_of(search.best.columns), search.view.hub)
         search.offer(settle(search.view, [held[-1] for held in search.pool.columns], search.cost, search.clock))
     return "unproven"

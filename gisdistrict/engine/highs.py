@@ -27,7 +27,6 @@ class Clock:
     stop: Callable[[], bool] | None = None
     started: float = field(default_factory=time.monotonic)
     patient: bool = False
-    interrupted: bool = False
 
     @property
     def seconds(self) -> float:
@@ -35,8 +34,7 @@ class Clock:
 
     @property
     def stopped(self) -> bool:
-        self.interrupted = self.interrupted or (self.stop is not None and self.stop())
-        return self.interrupted
+        return self.stop is not None and self.stop()
 
     @property
     def over(self) -> bool:

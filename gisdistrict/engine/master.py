@@ -123,9 +123,8 @@ class Master:
             if not open_turns or open_turns[0][0] >= cutoff:
                 break
             best = self._dive(*open_turns.pop(0)[1:], cutoff, tolerance, open_turns) or best
-        if best is None:
+        if best is None or not np.isfinite(self._solve(best[1], best[1])):
             return None
-        self._solve(best[1], best[1])
         return self._with_steps(best[1])
 
     def _dive(

@@ -103,6 +103,7 @@ def recall(search: Search, memory: Memory) -> None:
     if b"".join(fingerprints) == memory["fingerprints"].tobytes():
         search.fingerprints = fingerprints
         search.cuts = [Cut(*pair) for pair in zip(memory["cut_prices"], memory["cut_bounds"], strict=True)]
+    search.inherited = len(search.cuts)
     search.prices = prices if alike else None
     search.offer(settle(search.view, [columns[0] for columns, _ in found], search.cost, search.clock))
 

@@ -61,7 +61,7 @@ def tuning_batches(view: View, mix: Mix, hub: Program, cost: Array, order: Indic
 def pricing_batches(
     view: View, mix: Mix, hub: Program, cost: Array, order: Indices, trades: Sequence[Sequence[Array]] | None
 ) -> list[Batch]:
-    """Batches that cover the blocks that are undecided or switched on, and sample the others. `trades` are per block."""
+    """Batches that cover the undecided or switched-on blocks, and sample the others. `trades` are per block."""
     mix = [{design: used for design, used in designs.items() if used[0] >= LEAST_SHARE} for designs in mix]
     switched = len(view.rows[0]) > view.shared
     is_active = np.array([len(mix[b]) > 1 or (switched and any(d.bits[0] for d in mix[b])) for b in order], dtype=bool)

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ..errors import GisdistrictError
 from ..program import Array, Indices, Problem, Program
 from ..progress import Listener, Progress
 from .bounds import Bound, Cut, lower_bound
@@ -44,7 +45,8 @@ class Search:
     The objective is the problem's cost plus `penalty` times its scale for each unit of violation. That relaxes the
     problem, so every bound on it is a bound on the problem. While a branch is searched, `view`, `pool`, `cuts` and
     `bound` are that branch's, and `elsewhere` is the bound of the others. `spare` is how much more than
-    is needed the next pass should prove, and so how rough it may be.
+    is needed the next pass should prove, and so how rough it may be. The first `inherited` cuts are from
+    an earlier search.
     """
 
     problem: Problem
@@ -58,6 +60,7 @@ class Search:
     elsewhere: float = np.inf
     relaxed: float | None = None
     iterations: int = 0
+    inherited: int = 0
     spare: float = 0.0
     undercut: bool = False
     prices: Array | None = None
@@ -163,11 +166,18 @@ class Search:
         hints = [column.design for column in self.best.columns] if self.best else [None] * len(self.order)
         requests = self.requests(self.view, (PRICING_SHARE * self.allowance) + self.spare / 3, hints)
         priced = self.in_chunks("Pricing", price, requests, self.order, prices)
-        if hopeless := [block for block, one in enumerate(priced) if not one.columns]:
+        if hopeless := [block for block, one in enumerate(priced) if min(one.bounds) == np.inf]:
             raise NoPointError(hopeless)
+        if failed := [block for block, one in enumerate(priced) if not one.columns]:
+            name = self.problem.names[failed[0]]
+            raise GisdistrictError(
+                f"HiGHS could not solve '{name}'. Check its figures, and the scenario's, for extremes."
+            )
         self.iterations += 1
         self.fingerprints = [one.fingerprint for one in priced]
-        self.cuts.append(Cut(prices, np.array([one.bounds for one in priced])))
+        bounds = np.array([one.bounds for one in priced])
+        if (bounds > -np.inf).all():  # An LP that ended in numerical trouble has proven nothing.
+            self.cuts.append(Cut(prices, bounds))
         for block, one in enumerate(priced):
             self.pool.add(block, one.columns)
         return priced

@@ -9,11 +9,12 @@ from .memory import Memory, recall
 from .references import compact, textbook
 from .search import Search
 
+FAR = 0.5
 METHODS = {"decomposition": decompose, "compact": compact, "textbook": textbook, "representatives": represent}
 
 
 def solve(search: Search, method: str, max_iterations: int, memory: Memory | None = None) -> str:
-    """Returns the status; the rest is in `search`. Ctrl-C counts as a request to stop, once there is a plan."""
+    """Returns the status; the rest is in `search`."""
     search.clock.patient = search.best is None
     try:
         if memory and method == "decomposition":
@@ -22,10 +23,6 @@ def solve(search: Search, method: str, max_iterations: int, memory: Memory | Non
         while not search.feasible and method != "representatives" and search.stiffen():
             status = METHODS[method](search, max_iterations)
         return status
-    except KeyboardInterrupt:
-        if search.best is None:
-            raise
-        search.clock.interrupted = True
     except HaltError:
         pass
     if search.proven and search.feasible:
@@ -34,8 +31,9 @@ def solve(search: Search, method: str, max_iterations: int, memory: Memory | Non
 
 
 def final_prices(search: Search) -> Array | None:
-    """The prices that prove most for the plan's own hub design."""
-    if not search.cuts or search.best is None:
+    """The prices that prove most for the plan's own hub design; none if even they are far from it."""
+    if search.best is None or not search.cuts:
         return search.prices
     hub = search.problem.hub
-    return search.best_cut(with_design(hub, design_of(hub, search.best.hub)))[0]
+    prices, proven = search.best_cut(with_design(hub, design_of(hub, search.best.hub)))
+    return prices if search.best.value - proven <= FAR * search.divisor else None

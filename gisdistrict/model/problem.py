@@ -70,7 +70,7 @@ class Model:
         """Minimise one of `MEASURES`."""
         floor = np.full(self.shared_rows + self.setting.own_rows * len(self.buildings), -np.inf)
         for name in SCALARS:
-            floor[self.rows(name)] = -np.inf if name == "opex" and self._pays_to_burn() else 0.0
+            floor[self.rows(name)] = -np.inf if self._may_be_negative(name) else 0.0
         for carrier in self.setting.shared[1:]:
             if carrier != "heat" or (self.setting.network and self.setting.network.insulated):
                 floor[self.rows(carrier)] = 0.0
@@ -114,5 +114,7 @@ class Model:
             prices[self.rows("loss_kw")] = prices[self.rows("heat")].sum()
         return prices
 
-    def _pays_to_burn(self) -> bool:
-        return any((tariff.import_price < 0).any() for tariff in self.setting.tariffs.values())
+    def _may_be_negative(self, account: str) -> bool:
+        """Whether a delivered fuel can earn a building money, or emission credits."""
+        figure = {"opex": "import_price", "gwp_kg": "import_gwp_kg"}.get(account)
+        return figure is not None and any((getattr(t, figure) < 0).any() for t in self.setting.tariffs.values())

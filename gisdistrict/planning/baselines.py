@@ -77,7 +77,7 @@ def _alone(model: Model, search: Search, notes: list[Note]) -> Totals | None:
     prices = model.account_prices("totex")
     try:
         priced = search.in_chunks("Planning each building alone", price, requests, search.order, prices)
-    except (HaltError, KeyboardInterrupt):
+    except HaltError:
         priced = []
     if not priced or not all(one.columns for one in priced):
         why = "some cannot be served without the heat network" if priced else "the run was cut short"

@@ -49,9 +49,9 @@ def reasons(
         return pd.DataFrame()
     if model.setting.network and not any(map(is_connected, buildings)):
         # With no plant, heat has no price of its own. The first pass priced it as if one could be had.
-        prices = prices.copy()
+        prices, own = prices.copy(), search.cuts[search.inherited :]
         for name in ("heat", "loss_kw"):
-            prices[model.rows(name)] = search.cuts[0].prices[model.rows(name)]
+            prices[model.rows(name)] = (own[0].prices if own else search.problem.seed)[model.rows(name)]
     questions = [
         Question(_changes(building, column, tables), TOLERANCE * share * search.divisor, CHANGES.index("package"))
         for building, column, tables, share in zip(
@@ -60,7 +60,7 @@ def reasons(
     ]
     try:
         answers = search.in_chunks("Weighing the alternatives", alternatives, questions, search.order, prices)
-    except (HaltError, KeyboardInterrupt):
+    except HaltError:
         notes.append(Note("Runner-up designs are left out, since the run was cut short."))
         return pd.DataFrame()
     trenches = _trench_values(model, prices, buildings)

@@ -1,5 +1,7 @@
 """From files to an audited plan."""
 
+import signal
+import threading
 import time
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -79,37 +81,63 @@ class Planner:
     stop: StopRequest | None
     started: float = field(default_factory=time.monotonic)
     stopped: bool = False
+    worth_keeping: bool = False
+    handles_ctrl_c: bool = False
     events: list[Progress] = field(default_factory=list)
 
     @classmethod
     def open(cls, scenario: Scenario, progress: Listener | None, stop: StopRequest | None) -> Self:
         solver = scenario.solver
         count = 1 if solver.method == "compact" else solver.workers
-        planner = cls(start_workers(count, solver.scheduler, [Model.__module__]), progress, stop)
+        planner = cls(start_workers(count, solver.scheduler, [Model.__module__, Search.__module__]), progress, stop)
         planner.hear(Progress("Reading the files"))
         return planner
 
     def __enter__(self) -> Self:
+        by_default = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        self.handles_ctrl_c = by_default and threading.current_thread() is threading.main_thread()
+        if self.handles_ctrl_c:
+            signal.signal(signal.SIGINT, self._interrupt)
         return self
 
     def __exit__(self, *_: object) -> None:
+        if self.handles_ctrl_c:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
         self.workers.close()
+
+    def _interrupt(self, *_: object) -> None:
+        """Ctrl-C asks to stop while there is something to keep. Before that, or a second time, it aborts."""
+        if self.stopped or not self.worth_keeping:
+            raise KeyboardInterrupt
+        self.stopped = True
+
+    def should_stop(self) -> bool:
+        self.stopped = self.stopped or (self.stop is not None and self.stop())
+        return self.stopped
 
     def hear(self, event: Progress) -> None:
         last = self.events[-1] if self.events else Progress("")
         if (event.plan, event.bound) != (last.plan, last.bound):
             self.events.append(event)
+        self.worth_keeping |= event.plan is not None
         if self.progress is not None:
             self.progress(event)
 
     def plan(self, study: Study, memory: Memory | None = None, checkpoint: Path | None = None) -> Plan:
+        try:
+            return self._plan(study, memory, checkpoint)
+        finally:
+            self.started, self.events = time.monotonic(), []
+
+    def _plan(self, study: Study, memory: Memory | None, checkpoint: Path | None) -> Plan:
         scenario, settings = study.scenario, study.scenario.solver
         assembly = assemble(study.district, study.demand, scenario, study.catalogue)
         model, measure = assembly.model, measure_of(scenario.objective)
         town = settings.method == "decomposition" and len(model.buildings) > settings.representatives_above
         method = "representatives" if town else settings.method
 
-        clock = Clock(settings.time_limit_s, self.stop, self.started)
+        self.worth_keeping |= method == "compact"  # HiGHS holds the best plan, and tells of it only at the end.
+        clock = Clock(settings.time_limit_s, self.should_stop, self.started)
         search = Search(model.problem(measure), settings.gap, self.workers, clock, self.hear)
         if checkpoint is not None:
             search.keep = lambda found: write_checkpoint(remember(found), checkpoint)
@@ -124,7 +152,6 @@ class Planner:
         search.report("Done")
 
         result = assemble_plan(study, assembly, self._solved(study, model, measure, search, solver, notes))
-        self.stopped, self.started, self.events = clock.stopped, time.monotonic(), []
         faults = [Note(f"{AUDIT_FAILED} {violation}") for violation in audit(result)]
         return replace(result, notes=(*faults, *result.notes))
 
@@ -145,13 +172,18 @@ class Planner:
         clock.patient = True
         cheap.offer(settle(cheap.view, search.best.columns, cheap.cost, clock))
         clock.patient = False
-        if method != "representatives" and not clock.over:
-            solve(cheap, method, TIE_ITERATIONS)
+        status = "stopped" if method == "representatives" or clock.over else solve(cheap, method, TIE_ITERATIONS)
         if cheap.best is not None and cheap.feasible:
             hub = model.carry_over(limited, cheap.best.hub)
             search.best = replace(cheap.best, hub=hub, value=float(search.problem.cost @ hub))
-        if cheap.feasible and not clock.over and method != "representatives":
+        if cheap.feasible and status == "optimal":
             return []
+        if cheap.feasible and cheap.iterations:
+            return [
+                Note(
+                    f"Among equally good plans, this one's cost is proven only to within {cheap.gap:.1%} of the least."
+                )
+            ]
         return [Note("Cost was not minimised among equally good plans, so this one may buy more than it needs.")]
 
     def _solved(

@@ -96,3 +96,9 @@ def test_the_textbook_loop_brackets_it_too(pair):
     found = plan(pair, settings, {"solver.method": "textbook"}).summary
     assert found.solver.lower_bound <= optimum * (1 + 1e-6) <= found.totex * (1 + 2e-6)
     assert found.solver.method == "textbook"
+
+
+def test_with_a_fuel_that_earns_emission_credits(pair):
+    credits = {"objective": "gwp", "carriers.wood.import_gwp_kg": -0.2, "time.typical_days": 1}
+    found, _ = bracketed(pair, only("wood_boiler", "gas_boiler"), NO_NETWORK, AS_BUILT, credits)
+    assert found.summary.gwp_kg < 0

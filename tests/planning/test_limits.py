@@ -124,3 +124,9 @@ def test_a_sweep_plans_each_value(pair):
     found = sweep(pair, scenario(BASIC), "carriers.gas.import_price", [0.02, 0.5])
     assert [set(one.buildings["heating"]) for one in found.plans] == [{"gas_boiler"}, {"air_heat_pump"}]
     assert found.plans[0].summary.totex < found.base.summary.totex < found.plans[1].summary.totex
+
+
+def test_a_sweep_survives_a_value_that_cannot_be_met(pair):
+    found = sweep(pair, scenario(BASIC), "limits.gwp_kg", [1, 1e6])
+    assert found.values == (1e6,)
+    assert any("limits.gwp_kg = 1 is left out" in note.message for note in found.base.notes)

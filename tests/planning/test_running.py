@@ -1,5 +1,6 @@
 """Workers, stopping, warm starts and checkpoints."""
 
+import signal
 import subprocess
 import sys
 
@@ -142,3 +143,19 @@ def test_a_town_gets_a_plan_for_each_building_and_no_bound(street, cold):
     found = plan(street, SMALL, {"solver.representatives_above": 4}).summary
     assert (found.solver.status, found.solver.lower_bound, found.solver.gap) == ("unproven", None, None)
     assert cold.summary.solver.lower_bound <= found.totex <= 1.05 * cold.summary.totex
+
+
+@pytest.mark.parametrize("phase", ["Reading the results", "Point 2 of 3: Checking the saved plan"])
+def test_ctrl_c_after_the_search_loses_nothing(street, cold, phase):
+    pressed = []
+
+    def press(event):
+        if event.phase == phase and not pressed:
+            pressed.append(signal.raise_signal(signal.SIGINT))
+
+    if "Point" in phase:
+        found = gisdistrict.pareto(street, scenario(SMALL, EXACT), 3, progress=press).plans[0]
+    else:
+        found = plan(street, SMALL, EXACT, progress=press)
+    assert pressed and found.summary.totex == pytest.approx(cold.summary.totex, rel=1e-3)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
