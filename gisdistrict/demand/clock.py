@@ -183,18 +183,18 @@ def _from_stamps(text: pd.Series, utc: bool, name: str) -> Clock:
     if not (utc or zoned):
         stamps = _without_summer_time(stamps)
     first, last, step = stamps.iloc[0], stamps.iloc[-1], stamps.diff().median()
-    if first.dayofyear == 1 and first - first.normalize() == step and last == last.normalize() and not (utc or zoned):
+    if first.day_of_year == 1 and first - first.normalize() == step and last == last.normalize() and not (utc or zoned):
         stamps -= step  # a year that runs from 01:00 to midnight is stamped at the end of each hour
     parts = stamps.dt
     start_h = hour_of_year(parts.month, parts.day, parts.hour + parts.minute / 60, name)
-    return Clock(start_h, utc or zoned, parts.dayofweek.to_numpy(float))
+    return Clock(start_h, utc or zoned, parts.day_of_week.to_numpy(float))
 
 
 def _without_summer_time(stamps: pd.Series) -> pd.Series:
     """Standard time, where the stamps skip one hour in spring and repeat one in autumn."""
     steps, hour = stamps.diff(), pd.Timedelta(hours=1)
     jumps = (steps - steps.median()).where(stamps.dt.hour <= 4)
-    spring = (jumps == hour) & stamps.dt.month.isin((3, 4, 9, 10)) & (stamps.dt.dayofweek == 6)
+    spring = (jumps == hour) & stamps.dt.month.isin((3, 4, 9, 10)) & (stamps.dt.day_of_week == 6)
     autumn = jumps == -hour
     if spring.sum() != 1 or autumn.sum() != 1:
         return stamps

@@ -36,7 +36,7 @@ class Sunshine:
         total = weather.global_w_m2
         diffuse = weather.diffuse_w_m2
         if diffuse is None:
-            diffuse = irradiance.erbs(total, zenith, sun.index.dayofyear.to_numpy())["dhi"]
+            diffuse = irradiance.erbs(total, zenith, sun.index.day_of_year.to_numpy())["dhi"]
         # Near the horizon, dividing by the sun's height would turn a small timing error into a blinding beam.
         height = np.cos(np.radians(np.minimum(zenith, LOW_SUN_DEG)))
         beam = np.where(zenith < LOW_SUN_DEG, np.clip((total - diffuse) / height, 0, 0.8 * above_w_m2), 0.0)

@@ -132,7 +132,7 @@ def with_trials(mix: Mix, trials: Sequence[Column | None], share: float) -> Mix:
     """The mix with a share of each block given to its trial design, unless it has that much already."""
     found = []
     for designs, trial in zip(mix, trials, strict=True):
-        if trial is None or designs.get(trial.design, (0.0,))[0] >= share:
+        if trial is None or set(designs) == {trial.design} or designs.get(trial.design, (0.0,))[0] >= share:
             found.append(designs)
             continue
         others = {design: used for design, used in designs.items() if design != trial.design}

@@ -165,7 +165,7 @@ class Search:
         """An exact pass over the real blocks: new columns, and a cut."""
         hints = [column.design for column in self.best.columns] if self.best else [None] * len(self.order)
         requests = self.requests(self.view, (PRICING_SHARE * self.allowance) + self.spare / 3, hints)
-        priced = self.in_chunks("Pricing", price, requests, self.order, prices)
+        priced = self.in_chunks("Optimising each building", price, requests, self.order, prices)
         if hopeless := [block for block, one in enumerate(priced) if min(one.bounds) == np.inf]:
             raise NoPointError(hopeless)
         if failed := [block for block, one in enumerate(priced) if not one.columns]:
@@ -197,10 +197,10 @@ class Search:
         return lower_bound(self.problem, hub, self.cuts, self.cost, 0.03 * self.allowance, self.clock)
 
     def prove(self) -> Bound:
-        self.report("Bounding")
+        self.report("Proving the bound")
         found = self.bound_for(self.problem.hub)
         self.bound = max(self.bound, found.value)
-        self.report("Bounding")
+        self.report("Proving the bound")
         return found
 
     def best_cut(self, hub: Program) -> tuple[Array, float]:

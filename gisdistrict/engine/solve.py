@@ -2,8 +2,9 @@
 
 from ..program import Array
 from .aiming import design_of
-from .decomposition import decompose, represent
+from .decomposition import decompose
 from .highs import HaltError
+from .initiation import represent
 from .master import with_design
 from .memory import Memory, recall
 from .references import compact, textbook

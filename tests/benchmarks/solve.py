@@ -25,7 +25,7 @@ from gisdistrict.planning import prepare
 from gisdistrict.planning.run import AUDIT_FAILED
 from gisdistrict.scenario_file import with_settings
 
-SERIAL = ("Choosing designs", "Bounding", "Found a better plan")
+SERIAL = ("Choosing designs", "Proving the bound", "Found a better plan")
 GAPS = (0.02, 0.01, 0.002)
 
 

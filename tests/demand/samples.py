@@ -38,7 +38,7 @@ def by_day(series):
 
 def sky(instants_cet):
     """Temperature and irradiance at these instants, from a textbook sun that owes nothing to pvlib."""
-    day = instants_cet.dayofyear.to_numpy() - (instants_cet.is_leap_year & (instants_cet.month > 2))
+    day = instants_cet.day_of_year.to_numpy() - (instants_cet.is_leap_year & (instants_cet.month > 2))
     hour = (instants_cet.hour + instants_cet.minute / 60).to_numpy()
     declination, latitude = np.radians(23.45 * np.sin(2 * np.pi * (day + 284) / 365)), np.radians(LATITUDE)
     angle = np.radians(15 * (hour - 12.5))

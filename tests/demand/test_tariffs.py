@@ -42,7 +42,7 @@ def test_a_missing_first_hour_does_not_move_the_others(tmp_path):
     "stamps", [TIME, TIME.tz_localize("Etc/GMT-1"), TIME.strftime("%b %d, %Y %H:%M"), 44927 + np.arange(8760) / 24]
 )
 def test_a_weekend_rate_lands_on_the_planned_weekends(tmp_path, stamps):
-    columns = {"time": stamps, "import_price": np.where(TIME.dayofweek >= 5, 0.2, 0.4)}
+    columns = {"time": stamps, "import_price": np.where(TIME.day_of_week >= 5, 0.2, 0.4)}
     demand = priced(tmp_path, columns, time={"typical_days": 365})
     daily = by_day(demand.hourly["electricity"]["import_price"]).mean(axis=1)
     assert daily[:-3] == pytest.approx(np.where(demand.timeline.weekend, 0.2, 0.4)[:-3])

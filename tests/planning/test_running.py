@@ -39,7 +39,7 @@ def once_in_pricing(action):
     done = []
 
     def listen(event):
-        if event.phase == "Pricing" and event.done and not done:
+        if event.phase == "Optimising each building" and event.done and not done:
             done.append(action())
 
     return listen, done
@@ -123,14 +123,14 @@ def test_a_pinned_building_drops_its_old_configuration(street, cold):
 
 def test_a_killed_run_resumes_from_its_checkpoint(street, cold, tmp_path):
     def die(event):
-        if event.phase == "Bounding":
+        if event.phase == "Proving the bound":
             raise SystemExit
 
     path, phases = tmp_path / "checkpoint", []
     with pytest.raises(SystemExit):
         gisdistrict.plan(street, scenario(SMALL, EXACT), progress=die, checkpoint=path)
     resumed = plan(street, SMALL, EXACT, progress=lambda event: phases.append(event.phase), checkpoint=path)
-    assert "Sketching" not in phases
+    assert "Sketching the district" not in phases
     assert resumed.summary.totex == pytest.approx(cold.summary.totex, rel=0.005)
 
 
@@ -145,6 +145,15 @@ def test_a_town_gets_a_plan_for_each_building_and_no_bound(street, cold):
     assert cold.summary.solver.lower_bound <= found.totex <= 1.05 * cold.summary.totex
 
 
+@pytest.fixture
+def keyboard():
+    """Ctrl-C as in a terminal, also where the tests were started with it ignored."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
+@pytest.mark.usefixtures("keyboard")
 @pytest.mark.parametrize("phase", ["Reading the results", "Point 2 of 3: Checking the saved plan"])
 def test_ctrl_c_after_the_search_loses_nothing(street, cold, phase):
     pressed = []
