@@ -51,8 +51,10 @@ def aim(search: Search, master: Master, bound: Bound, tries: Counter[bytes]) -> 
     """
     assert search.best is not None
     hub, goal = search.view.hub, search.best.value - search.allowance
-    if bound.weakest is None or not search.feasible:
+    if not search.feasible:
         return None
+    if bound.weakest is None:
+        return first_aim(search, master)
     needed, exact = goal - bound.value, design_of(hub, bound.weakest)
     if master.relax() >= goal + ROOM * search.allowance:
         return None

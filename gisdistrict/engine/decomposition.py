@@ -27,6 +27,7 @@ from .view import Mix, mix_of
 PATIENCE = 4
 LEAST_PROGRESS = 0.03
 TUNE_WITHIN = 1.6
+STALE_GAP = 0.05
 
 
 def decompose(search: Search, max_iterations: int) -> str:
@@ -92,6 +93,8 @@ def _advance(search: Search, priced: Sequence[Priced] | None, tries: Counter[byt
     if search.proven or search.best is None:
         return None
 
+    if not search.iterations and search.gap > STALE_GAP:
+        bound = Bound(bound.value, None)  # Cuts from other tariffs say nothing of where the bound will be weak.
     design = aim(search, master, bound, tries)
     search.spare = spare(search, master, design, bound)
     trials: list[Column | None] = [None] * len(search.order)

@@ -19,6 +19,7 @@ SETTLED = 1e-6
 ONE_BY_ONE = 4
 BACKTRACK_BLOCKS = 48
 STEP_NODES = 200
+LONG_SOLVE_ENTRIES = 400_000
 
 
 @dataclass(frozen=True)
@@ -82,9 +83,13 @@ class Master:
             upper=np.append(hub.upper, np.ones(count + kinds)),
         )
         self.decisions = np.append(major(hub), self.shares).astype(np.int32)
-        self.solver = Solver(clock).load(self.program, np.append(cost, np.zeros(count + kinds)))
+        # Watching the clock inside an LP costs a call per pivot, which only a long solve is worth.
+        self.solver = Solver(clock if matrix.nnz > LONG_SOLVE_ENTRIES else None).load(
+            self.program, np.append(cost, np.zeros(count + kinds))
+        )
 
     def _solve(self, lower: Array, upper: Array) -> float:
+        self.clock.check()
         self.solver.bound(self.decisions, lower, upper)
         return self.solver.objective if self.solver.solve() else np.inf
 

@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 from ..program import Array, Indices, Program
 from .bounds import Cut
 from .columns import Column, Design
+from .highs import Solver
 from .master import settle
-from .pricing import Request, Searcher, fingerprint, fit
+from .pricing import Request, fingerprint, fit, padded
 from .search import NoPointError, Search
 
 Memory = Mapping[str, NDArray[Any]]
@@ -110,7 +111,7 @@ def recall(search: Search, memory: Memory) -> None:
 
 def revive(items: Sequence[Recalled], prices: Array) -> list[tuple[list[Column], bytes]]:
     """Per block, the columns that its former designs give today, and its fingerprint."""
-    searcher, found = Searcher(prices), []
+    found = []
     for item in items:
         block = item.request.block
         programs = {variant: block.program(variant) for variant in block.variants}
@@ -122,7 +123,8 @@ def revive(items: Sequence[Recalled], prices: Array) -> list[tuple[list[Column],
             column = None if place else _if_feasible(design.variant, program, item.where, item.values)
             lower, upper, values = program.lower[program.integers], program.upper[program.integers], design.values
             if column is None and (lower <= values).all() and (values <= upper).all():
-                column, _ = searcher.search(design.variant, program, values, values, np.inf, 0.0)
+                solver = Solver().load(design.fix(program), padded(prices, program) @ program.links)
+                column = Column.of(design.variant, program, solver.values) if solver.solve() else None
             columns += [column] if column else []
         columns = columns or [column for column in fit([item.request], prices) if column]
         found.append((columns, fingerprint(list(programs.values()))))
