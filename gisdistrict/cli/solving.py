@@ -33,6 +33,7 @@ def demo(
     from gisdistrict_data import FOLDER
 
     sample = FOLDER / "sample"
+    scenario = scenario or sample / "scenario.toml"
     request = read_request(
         sample / "buildings.geojson", sample / "streets.geojson", scenario=scenario, settings=settings
     )

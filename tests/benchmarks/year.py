@@ -31,16 +31,19 @@ STAND_INS = {
 }
 
 
-def as_planned(compiled, plan, site, capacities):
-    """The program with the plan's sizes. Steps of size are held by their capacity."""
+def as_planned(compiled, plan, site):
+    """The program with the plan's sizes, and a building's flows within its line."""
     program, sizes = compiled.program(), plan.units[plan.units["site"] == site].set_index("unit")["size"]
     lower, upper = program.lower.copy(), program.upper.copy()
     for part in compiled.statement.parts:
-        held = {"capacity": capacities[part.name]} if part.name in capacities else {}
+        held = {}
         if part.category == "unit" and part.name not in STAND_INS:
             held = {"built": part.name in sizes, "size": sizes.get(part.name, 0.0)}
         for name, value in held.items():
             lower[compiled.columns(part.name, name)] = upper[compiled.columns(part.name, name)] = value
+    if site != DISTRICT:
+        line_kw = plan.buildings.set_index("id")["line_kw"][site]
+        lower[compiled.columns("balance", "net")], upper[compiled.columns("balance", "net")] = -line_kw, line_kw
     return replace(program, lower=lower, upper=upper)
 
 
@@ -69,11 +72,8 @@ def main():
         compiled.append(
             Compiled(replace(building, freedom=connected).statement(PACKAGES.index(rows["renovation"][name])))
         )
-        lines = plan.lines[plan.lines["building"] == name]
-        capacities = dict(zip(lines["carrier"] + "_line", lines["capacity_kw"], strict=True))
-        choices.append(Choice([as_planned(compiled[-1], plan, name, capacities)], linking))
-    transformer = {"electricity_interface": plan.summary.grid.transformer_kw}
-    joint = join(as_planned(model.compiled, plan, DISTRICT, transformer), choices)
+        choices.append(Choice([as_planned(compiled[-1], plan, name)], linking))
+    joint = join(as_planned(model.compiled, plan, DISTRICT), choices)
 
     cost = joint.cost(problem.cost + 100 * problem.scale * problem.violation)
     for one, (span,) in zip(compiled, joint.spans, strict=True):
@@ -81,7 +81,7 @@ def main():
             if part in STAND_INS and variable in ("space_heat", "hot_water", "cooling"):
                 cost[span][one.columns(part, variable)] = LAST_RESORT_PER_KWH * weight_h
     solver = Solver().load(joint.program, cost)
-    assert solver.solve()
+    assert solver.solve(), solver.highs.getModelStatus()
     point = solver.values
     hub = point[: len(problem.cost)]
     readings = [Reading.of(one, point[span]) for one, (span,) in zip(compiled, joint.spans, strict=True)]
@@ -90,6 +90,8 @@ def main():
         return sum(np.abs(r.terms[part, n]) @ weight_h for r in readings for n in names if (part, n) in r.terms)
 
     opex, summary = problem.cost @ hub, plan.summary
+    peak_kw = np.abs(Reading.of(model.compiled, hub).terms["electricity", "electricity"][:-2]).max()
+    print(f"peak {peak_kw:,.0f} kW on a transformer of {summary.grid.transformer_kw:,.0f} kW")
     print(f"heating: {', '.join(plan.buildings['heating'])}")
     print(f"opex {summary.opex:,.0f} on typical days, {opex:,.0f} over the year: {summary.opex / opex - 1:+.2%}")
     print(f"totex error {summary.totex / (summary.capex + opex) - 1:+.2%}; violation {problem.violation @ hub:.1g}")
