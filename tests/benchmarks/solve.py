@@ -111,7 +111,9 @@ def speed_up(inputs, scenario):
 
 def plot(runs, path):
     figure = Figure(figsize=(6.4, 3.4), layout="constrained")
-    axes = figure.add_subplot(xlabel="seconds", ylabel="proven gap, %", xscale="log", yscale="log")
+    axes = figure.add_subplot(xlabel="seconds", ylabel="proven gap, %", yscale="log")
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter("{x:g}")
     for name, found in runs.items():
         points = [(event.seconds, 100 * event.gap) for event in found.events if event.gap]
         axes.step(
