@@ -28,18 +28,9 @@ def say(text: str, style: str = "", *, stderr: bool = True) -> None:
     Console(stderr=stderr).print(plain(text, style), soft_wrap=True)
 
 
-def some(ids: Sequence[str], most: int = 5) -> str:
-    """The first few of a list."""
-    return ", ".join(ids[:most]) + (f" and {len(ids) - most:,} more" if len(ids) > most else "")
-
-
-def note_text(note: Note) -> str:
-    """A note, with its buildings where the message names none of them."""
-    unnamed = note.ids and note.ids[0] not in re.split(r"[\s,;:()'\"]+|\.(?:\s|$)", note.message)
-    return f"{note.message} (ids: {some(note.ids)})" if unnamed else note.message
-
-
 def warn(notes: Iterable[Note]) -> None:
+    from ..results.wording import note_text
+
     for text in dict.fromkeys(map(note_text, notes)):
         say(f"Warning: {text}", "yellow")
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .display import note_text, show_table, some, warn
+from .display import show_table, warn
 from .options import Request, with_request
 
 if TYPE_CHECKING:
@@ -33,6 +33,8 @@ def inspect(
 
 
 def _facts(study: "Study") -> dict[str, Any]:
+    from ..results.wording import note_text
+
     district, buildings = study.district, study.district.buildings
     notes = (*district.notes, *study.demand.notes)
     return {
@@ -60,6 +62,8 @@ def _facts(study: "Study") -> dict[str, Any]:
 
 
 def _show(study: "Study", facts: dict[str, Any]) -> None:
+    from ..results.wording import some
+
     district, floor_m2, heat_kwh = study.district, facts["floor_area_m2"], facts["space_heat_kwh"]
     along = "along the streets" if len(district.streets) else "between neighbours"
     show_table(

@@ -84,6 +84,7 @@ def sweep(
 ) -> None:
     """Plan again at other prices or interest rates, and map how often each building keeps its choice."""
     from .. import planning, results
+    from ..results.wording import exact
     from ..scenario_file import read_values
     from .summaries import show_sweep
 
@@ -94,7 +95,9 @@ def sweep(
         swept = planning.sweep(request.inputs, request.scenario, key, values, warm=start, progress=progress)
     with _saving(out):
         results.save_sweep(swept, out)
-    warn(swept.base.notes)
+    warn(note for each in (swept.base, *swept.plans) for note in each.notes)
+    if left_out := [exact(value) for value in values if value not in swept.values]:
+        warn([Note(f"The sweep has no plan for {key} at {'; '.join(left_out)}.")])
     show_sweep(swept, out)
     _demand_audited((swept.base, *swept.plans), out)
 
@@ -127,9 +130,7 @@ def _plan(request: Request, out: Path, warm: Path | None) -> None:
 
 
 def _demand_audited(plans: Iterable["Plan"], out: Path) -> None:
-    from ..planning.run import AUDIT_FAILED
-
-    if any(note.message.startswith(AUDIT_FAILED) for each in plans for note in each.notes):
+    if any(each.faults for each in plans):
         raise GisdistrictError(
             f"{out} is saved but fails the audit, so do not rely on it. See: gisdistrict check {out}"
         )
@@ -138,11 +139,13 @@ def _demand_audited(plans: Iterable["Plan"], out: Path) -> None:
 @contextmanager
 def _saving(out: Path) -> Iterator[None]:
     """One Ctrl-C too many must not throw away a long solve, and a picture that could not be drawn is reported."""
+    from ..results.saving import MissingPictureWarning
+
     say(f"Writing {out}")
     previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         with warnings.catch_warnings(record=True) as caught:
-            warnings.filterwarnings("always", category=UserWarning, module=r"gisdistrict\.results\.folder")
+            warnings.simplefilter("always", MissingPictureWarning)
             yield
     finally:
         signal.signal(signal.SIGINT, previous)

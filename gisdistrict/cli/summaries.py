@@ -7,8 +7,8 @@ import pandas as pd
 
 from ..results import Front, Plan, Sweep, compare
 from ..results.comparison import front_table, sweep_table
-from ..results.headlines import column_label, district_headlines, saving_headlines, unit_sizes
-from ..results.wording import BASELINES, amount, counted, gap_in_words, item_label, percent, status_label
+from ..results.headlines import compared_totals, decision_text, district_headlines, saving_headlines, unit_sizes
+from ..results.wording import BASELINES, amount, counted, exact, gap_in_words, item_label, status_label
 from .display import say, show_table
 
 
@@ -35,7 +35,7 @@ def show_front(front: Front, folder: Path) -> None:
 
 def show_sweep(sweep: Sweep, folder: Path) -> None:
     table = sweep_table(sweep)
-    values = [f"{value:g}" for value in table["value"]]
+    values = [exact(value) for value in table["value"]]
     values[0] = "base" if pd.isna(table["value"][0]) else f"{values[0]} (base)"
     _show_plans(
         (sweep.base, *sweep.plans), {sweep.key: values}, {"buildings changed": table["buildings_changed"].map(str)}
@@ -47,19 +47,13 @@ def show_comparison(plans: Sequence[Plan], names: Sequence[str], most: int | Non
     """Totals, settings and up to `most` buildings that differ."""
     found = compare(plans, names)
     header = list(found.totals.columns)
-    mixed = len({plan.summary.currency for plan in plans}) > 1
-    rows = [("Currency", *(plan.summary.currency for plan in plans))] if mixed else []
-    for key, *values in found.totals.itertuples():
-        label = column_label(plans[0], key)
-        label = label.replace(f", {plans[0].summary.currency}", "") if mixed else label
-        rows.append((label, *(percent(x) if key in ("gap", "renovation_share") else amount(x, 4) for x in values)))
-    show_table(rows, ("", *header), "Totals")
+    show_table(compared_totals(found, plans, 4), ("", *header), "Totals")
     rows = [(key, *("-" if x is None else str(x) for x in values)) for key, *values in found.settings.itertuples()]
     show_table(rows, ("setting", *header), "Settings that differ")
 
     shown = set(found.ids[:most])
     rows = [
-        (f"{building}: {decision}", *("-" if x is None else str(x) for x in values))
+        (f"{building}: {decision}", *map(decision_text, plans, values))
         for (building, decision), *values in found.buildings.itertuples()
         if building in shown
     ]

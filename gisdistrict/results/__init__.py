@@ -2,8 +2,9 @@
 
 from .comparison import compare
 from .folder import load_plan, save_plan
-from .manifest import check_writable, folder_kind
+from .manifest import folder_kind
 from .plan import Front, Plan, Sweep
+from .saving import check_writable
 from .studies import load_front, load_sweep, save_front, save_sweep
 
 __all__ = [

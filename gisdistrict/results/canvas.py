@@ -1,10 +1,9 @@
 """The look that all charts and maps share. Nothing here touches pyplot or matplotlib's global settings."""
 
+import io
 import textwrap
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
-from typing import IO
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -66,9 +65,10 @@ def legend(figure: Figure, entries: Sequence[tuple[Artist, str]], ink: Ink, besi
     )  # fmt: skip
 
 
-def write(figure: Figure, target: Path | IO[bytes], kind: str, dpi: int = 150) -> None:
-    """Save a figure as `png`, `svg` or `pdf`, without the date."""
-    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+def picture(figure: Figure, kind: str, dpi: int = 150) -> bytes:
+    """A figure as a `png`, `svg` or `pdf` file, without the date."""
+    target, undated = io.BytesIO(), {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure.savefig(target, format=kind, dpi=dpi, metadata=undated.get(kind))
+    return target.getvalue()

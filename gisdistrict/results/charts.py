@@ -13,7 +13,7 @@ from .breakdown import breakdown
 from .palette import Ink
 from .plan import Front, Plan
 from .sankey import energy_sankey
-from .wording import OBJECTIVES, amount, item_label, objective_unit
+from .wording import amount, item_label, objective_title, objective_unit
 
 __all__ = [
     "convergence", "cost_breakdown", "dispatch", "energy_sankey", "gwp_breakdown", "internal_prices",
@@ -104,8 +104,7 @@ def internal_prices(figure: Figure, plan: Plan, carrier: str = "electricity", *,
 
 def convergence(figure: Figure, plan: Plan, *, dark: bool = False) -> None:
     """How the best plan and the proven bound closed in on each other."""
-    unit = f"{OBJECTIVES[plan.summary.objective].capitalize()}, {objective_unit(plan.summary)} per year"
-    search_progress(figure, plan.convergence, unit, dark=dark)
+    search_progress(figure, plan.convergence, objective_title(plan.summary.objective, plan.summary.currency), dark=dark)
 
 
 def search_progress(figure: Figure, table: pd.DataFrame, unit: str, *, dark: bool = False) -> None:
@@ -199,8 +198,7 @@ def _stack(figure: Figure, axes: Axes, plan: Plan, rows: pd.DataFrame, ink: Ink)
 
 def _typical_days(axes: Axes, plan: Plan, ink: Ink, day: int | None = None) -> np.ndarray:
     """Lay the time axis out for one typical day, or for all from the coldest to the warmest. Returns the steps."""
-    days = plan.steps["day"].to_numpy()
-    mean_c = plan.steps[days >= 0].groupby("day")["temperature_c"].mean().sort_values()
+    days, mean_c = plan.steps["day"].to_numpy(), flows.day_temperatures_c(plan)
     if day is not None:
         times = int((plan.calendar == day).sum())
         axes.set(xticks=range(0, 25, 6), xlim=(0, 24), xlabel=f"Hour of a day of {mean_c[day]:.0f} °C ({times} a year)")

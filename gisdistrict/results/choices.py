@@ -11,10 +11,14 @@ SOURCES = {
 }  # fmt: skip
 
 
+def pv_units(plan: Plan) -> list[str]:
+    """The names of the catalogue's PV units."""
+    return [name for name, u in plan.catalogue.units.items() if u.kind == "solar" and u.output == "electricity"]
+
+
 def pv_kwp(plan: Plan) -> pd.Series:
     """Each building's panels, of all PV units together, by id."""
-    panels = [name for name, u in plan.catalogue.units.items() if u.kind == "solar" and u.output == "electricity"]
-    sizes = plan.units[plan.units["unit"].isin(panels)].groupby("site")["size"].sum()
+    sizes = plan.units[plan.units["unit"].isin(pv_units(plan))].groupby("site")["size"].sum()
     return sizes.reindex(plan.buildings["id"], fill_value=0.0).astype(float)
 
 
@@ -33,14 +37,21 @@ def margin(plan: Plan) -> pd.Series:
     return plan.buildings["runner_up_extra"].astype(float) / today.where(today > 0)
 
 
+def kept_choices(base: Plan, other: Plan) -> pd.DataFrame:
+    """By id of `base`, whether `other` has the same whole choice (`kept`), and each part of it (`heating_kept`)."""
+    ours = choices(base)
+    same = choices(other).reindex(ours.index).eq(ours)
+    return same.add_suffix("_kept").assign(kept=same.all(axis=1))
+
+
 def robustness(sweep: Sweep) -> pd.DataFrame:
-    """By id, the share of a sweep's variants in which a building keeps its whole choice (`kept`), and each part."""
-    base = choices(sweep.base)
-    same = [choices(plan).reindex(base.index).eq(base) for plan in sweep.plans]
-    shares = pd.concat(same).assign(choice=lambda rows: rows.all(axis=1)).groupby(level=0).mean().reindex(base.index)
-    shares = shares.add_suffix("_kept").rename(columns={"choice_kept": "kept"})
-    shares.loc[~sweep.base.buildings["heated"].to_numpy(bool)] = float("nan")
-    return shares
+    """The share of a sweep's variants in which each of `kept_choices` holds. Missing if unheated, or with none."""
+    base = sweep.base
+    shares = kept_choices(base, base) * 0.0
+    for plan in sweep.plans:
+        shares += kept_choices(base, plan)
+    shares.loc[~base.buildings["heated"].to_numpy(bool)] = float("nan")
+    return shares / (len(sweep.plans) or float("nan"))
 
 
 def assumed_figures(buildings: pd.DataFrame) -> pd.Series:

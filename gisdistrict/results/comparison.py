@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .choices import choices, pv_kwp, robustness
+from .choices import choices, kept_choices, pv_kwp
 from .plan import Front, Plan, Summary, Sweep, Totals
+from .wording import some
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ def compare(plans: Sequence[Plan], names: Sequence[str] | None = None) -> Compar
         totals=pd.DataFrame({name: totals(plan) for name, plan in named.items()}),
         settings=_differing(pd.DataFrame(settings)).rename_axis("key"),
         buildings=_differing(pd.DataFrame(decisions)).rename_axis(["id", "decision"]),
-        caveats=tuple(_caveats(plans)),
+        caveats=tuple(_caveats(named)),
     )
 
 
@@ -114,7 +115,7 @@ def sweep_table(sweep: Sweep) -> pd.DataFrame:
     rows.insert(0, "variant", ["base", *map(str, range(1, len(plans)))])
     rows.insert(1, "key", sweep.key)
     rows.insert(2, "value", np.array([base_value, *sweep.values], float))
-    changed = [int((robustness(Sweep(sweep.base, sweep.key, (), (plan,)))["kept"] < 1).sum()) for plan in plans]
+    changed = [int((~kept_choices(sweep.base, plan)["kept"]).sum()) for plan in plans]
     return rows.assign(buildings_changed=changed, status=[plan.summary.solver.status for plan in plans])
 
 
@@ -144,18 +145,34 @@ def _differing(table: pd.DataFrame) -> pd.DataFrame:
     return rows.where(rows.notna(), None)
 
 
-def _caveats(plans: Sequence[Plan]) -> Iterator[str]:
-    summaries = [plan.summary for plan in plans]
+def _read_differently(plans: Sequence[Plan]) -> list[str]:
+    """Of the buildings that the plans have in common. Edits to the input show in no setting."""
+    first, *others = (plan.buildings.set_index("id") for plan in plans)
+    differs = pd.Series(False, first.index)
+    for other in others:
+        ours, theirs = first.align(other, join="inner", axis=0)
+        resized = ~np.isclose(ours["floor_area_m2"], theirs["floor_area_m2"], rtol=0.005)
+        edited = ours[["use", "year", "heating_today"]].ne(theirs[["use", "year", "heating_today"]]).any(axis=1)
+        differs[ours.index[(resized | edited) & (ours["heated"] | theirs["heated"])]] = True
+    return list(differs.index[differs])
+
+
+def _caveats(named: Mapping[str, Plan]) -> Iterator[str]:
+    plans, summaries = list(named.values()), [plan.summary for plan in named.values()]
+    if faulty := [name for name, plan in named.items() if plan.faults]:
+        yield f"Do not rely on a plan that fails its own audit: {', '.join(faulty)}."
     if len(currencies := dict.fromkeys(summary.currency for summary in summaries)) > 1:
         yield f"The plans are in different currencies ({', '.join(currencies)}), which are not converted."
     if len({frozenset(plan.buildings["id"]) for plan in plans}) > 1:
         yield "The plans do not cover the same buildings."
+    if ids := _read_differently(plans):
+        yield f"The plans start from another use, age, size or heating system for these buildings: {some(ids)}."
     if len({plan.scenario.mobility.enabled for plan in plans}) > 1:
         yield "Only some of the plans count the residents' travel."
     if len({summary.weather for summary in summaries}) > 1:
         yield "The plans use different weather."
     if len({summary.objective for summary in summaries}) == 1 and len(currencies) == 1:
-        values = [s.gwp_kg if s.objective == "gwp" else getattr(s, s.objective) for s in summaries]
+        values = [s.objective_value for s in summaries]
         bounds = [s.solver.lower_bound for s in summaries if s.solver.lower_bound is not None]
         if len(bounds) == len(values) and max(bounds) < min(values) < max(values):
             yield "The plans differ by less than their proven gaps, so it is not proven which can do better."

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pyogrio
 
-from ..errors import InputError
+from ..errors import InputError, Note
 from . import flows, layers
 from .comparison import totals
 from .indicators import building_indicators, indicator_table
@@ -20,7 +20,7 @@ from .qgis import plan_styles
 from .safe_writing import files_in, replacing
 from .table_files import typed, write_csv
 
-SHEET_ROWS = 1_048_575
+SHEET_ROWS, CELL_CHARACTERS = 1_048_575, 32_767
 SHAPEFILE_FIELDS = 255
 
 
@@ -77,8 +77,15 @@ def plan_tables(plan: Plan) -> dict[str, pd.DataFrame]:
         "pipes": flat["pipes"],
         "lines": flat["lines"],
         "hours": steps.rename_axis("step").reset_index(),
-        "notes": pd.DataFrame([(note.message, " ".join(note.ids)) for note in plan.notes], columns=["note", "ids"]),
+        "notes": pd.DataFrame([row for note in plan.notes for row in _note_rows(note)], columns=["note", "ids"]),
     }
+
+
+def _note_rows(note: Note) -> list[tuple[str, str]]:
+    """Several rows where the ids are more than a spreadsheet's cell holds."""
+    per_row = max(CELL_CHARACTERS // (max(map(len, note.ids), default=0) + 1), 1)
+    starts = range(0, len(note.ids) or 1, per_row)
+    return [(note.message, " ".join(note.ids[start : start + per_row])) for start in starts]
 
 
 def _target(path: str | Path, endings: tuple[str, ...]) -> Path:

@@ -2,7 +2,6 @@
 
 import json
 import tomllib
-import warnings
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -12,15 +11,16 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from ..catalogue import TABLES, Catalogue, Row
-from ..errors import InputError, Note
+from ..errors import Note
 from ..scenario import Scenario
 from ..scenario_file import to_toml
 from . import layers
 from .comparison import flat_settings, savings
 from .indicators import indicator_table
-from .manifest import GEOPACKAGE, SUMMARY, Manifest, read_manifest, reading, saving, write_json
+from .manifest import GEOPACKAGE, SUMMARY, Manifest, read_manifest, reading, write_json
 from .plan import Plan, Summary
 from .qgis import plan_styles
+from .saving import dispensable, saving
 from .table_files import Shape, read_arrays, read_csv, write_arrays, write_csv
 
 # The tables that are saved as they are, and the name of the column that counts their rows, if they need one.
@@ -113,12 +113,8 @@ def _illustrate(plan: Plan, folder: Path) -> None:
     from .report import save_report
 
     for name, save in (("map.png", save_map), ("report.html", save_report)):
-        try:
-            save(plan, folder / name)
-        except InputError as error:
-            raise (error.__cause__ or error) from None
-        except Exception as error:  # A fault in a picture must not cost the hours that the plan took.
-            warnings.warn(f"The plan is saved without {name}, which could not be drawn: {error!r}", stacklevel=2)
+        with dispensable(folder / name) as path:
+            save(plan, path)
 
 
 def _scenario(text: str, settings: int) -> Scenario:

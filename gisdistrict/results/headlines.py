@@ -1,15 +1,19 @@
 """A plan's main figures as rows of label and text, for the terminal, the app and the report alike."""
 
+from collections.abc import Collection, Sequence
+
+import numpy as np
 import pandas as pd
 
 from .choices import pv_kwp
-from .comparison import savings
+from .comparison import Comparison, savings
 from .indicators import INDICATORS
 from .plan import DISTRICT, Plan, Summary
-from .wording import PACKAGES, USE_LABELS, amount, counted, item_label, objective_unit, percent, status_label
+from .wording import PACKAGES, USE_LABELS, amount, counted, gap_text, item_label, objective_unit, percent, status_label
 
 Row = tuple[str, str]
 
+_NOT_COUNTED = "Not in these figures"
 _COLUMNS = {
     "id": "Id", "year": "Year built", "height_m": "Height, m", "footprint_m2": "Footprint, m²",
     "floor_area_m2": "Floor area, m²", "space_heat_kwh": "Space heat today, kWh a year",
@@ -107,7 +111,7 @@ def building_headlines(plan: Plan, building: str) -> list[Row]:
         ("Emissions", f"{amount(row['gwp_kg'] / 1000)} t a year (today {amount(row['gwp_today_kg'] / 1000)})"),
     ]
     if row["connected"]:
-        rows.append(("Not in these figures", "The network's plant and shared pipes"))
+        rows.append((_NOT_COUNTED, "The network's plant and shared pipes"))
     unit = f"{objective_unit(plan.summary)} a year"
     if pd.notna(extra := row["runner_up_extra"]):
         rows.append(("Runner-up", f"{row['runner_up']}: {change(-extra, 0, unit)}"))
@@ -115,6 +119,40 @@ def building_headlines(plan: Plan, building: str) -> list[Row]:
         if pd.notna(gain):
             rows.append((label, f"{'gains' if gain > 0 else 'loses'} {amount(abs(gain))} {unit}"))
     return rows
+
+
+def group_headlines(plan: Plan, ids: Collection[str]) -> list[Row]:
+    """The sums of several buildings. Even those of all buildings are not the district's totals."""
+    rows, money = plan.buildings[plan.buildings["id"].isin(ids)], plan.summary.currency
+    shared = "Shared equipment and pipes" if rows["connected"].any() else "Shared equipment"
+    return [
+        ("Floor area", f"{amount(rows['floor_area_m2'].sum())} m²"),
+        ("Connected", f"{rows['connected'].sum():,}"),
+        ("Renovated", f"{rows['renovation'].ne('none').sum():,}"),
+        ("Investment", f"{amount(rows['investment'].sum())} {money}"),
+        ("Total cost", f"{amount(rows['totex'].sum())} {money} a year"),
+        ("Emissions", f"{amount(rows['gwp_kg'].sum() / 1000)} t a year"),
+        (_NOT_COUNTED, f"{shared}, and what sharing electricity saves"),
+    ]
+
+
+def compared_totals(comparison: Comparison, plans: Sequence[Plan], digits: int = 3) -> list[tuple[str, ...]]:
+    """A label, and a figure for each plan. Currencies that differ get a row of their own."""
+    currencies = [plan.summary.currency for plan in plans]
+    mixed = len(set(currencies)) > 1
+    rows = [("Currency", *currencies)] if mixed else []
+    for key, *values in comparison.totals.itertuples():
+        label = column_label(plans[0], key)
+        show = {"gap": gap_text, "renovation_share": percent}.get(key, lambda value: amount(value, digits))
+        rows.append((label.replace(f", {currencies[0]}", "") if mixed else label, *map(show, values)))
+    return rows
+
+
+def decision_text(plan: Plan, value: str | bool | None) -> str:
+    """A cell of a comparison's `buildings`."""
+    if isinstance(value, bool | np.bool_):
+        return "Yes" if value else "No"
+    return "Not in the plan" if value is None else "None" if value == "none" else item_label(plan.catalogue, value)
 
 
 def sized(plan: Plan, name: str, size: float) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .breakdown import split_accounts
+from .choices import pv_units
 from .flows import yearly_kwh
 from .plan import DISTRICT, Plan
 from .wording import amount, percent
@@ -87,7 +88,7 @@ def indicator_table(plan: Plan) -> pd.DataFrame:
         rows = year[year["item"].isin(items) & year["quantity"].isin(quantities)]
         return total(rows[side], rows["site"])
 
-    panels = [unit.name for unit in units if unit.kind == "solar" and unit.output == "electricity"]
+    panels = pv_units(plan)
     heat_pumps = [unit.name for unit in units if unit.kind == "heat_pump" and unit.output == "heat"]
     made = energy("inflow", [unit.name for unit in units if unit.kind != "store"])
     taken, given = energy("inflow", ["grid"]), energy("outflow", ["grid"])

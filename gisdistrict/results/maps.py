@@ -1,7 +1,5 @@
 """Maps for paper and for mail: buildings by theme, streets, pipes, the plant, a legend, a scale bar and north."""
 
-import io
-import math
 from pathlib import Path
 
 import geopandas as gpd
@@ -21,7 +19,7 @@ from ..errors import InputError
 from . import canvas, palette
 from .palette import Ink
 from .plan import Plan
-from .projection import true_shape_crs
+from .projection import scale_bar_m, true_shape_crs
 from .safe_writing import write_file
 from .themes import Theme, heating_theme
 from .wording import amount
@@ -72,9 +70,7 @@ def save_map(plan: Plan, path: str | Path, theme: Theme | None = None) -> None:
     kind = Path(path).suffix.lower()[1:]
     if kind not in ("png", "svg", "pdf"):
         raise InputError(f"{path}: a map's name must end in .png, .svg or .pdf.")
-    picture = io.BytesIO()
-    canvas.write(map_figure(plan, theme or heating_theme(plan)), picture, kind, dpi=200)
-    write_file(Path(path), picture.getvalue())
+    write_file(Path(path).expanduser(), canvas.picture(map_figure(plan, theme or heating_theme(plan)), kind, dpi=200))
 
 
 def _outlines(layer: gpd.GeoSeries) -> list[Outline]:
@@ -138,9 +134,7 @@ def _frame(figure: Figure, axes: Axes, ink: Ink) -> None:
     south = (data.y0 + data.y1 - (height_in + strip_in) * m_per_in) / 2
     axes.set(xlim=(west, west + width_in * m_per_in), ylim=(south, south + height_in * m_per_in), aspect="equal")
 
-    room_m = width_in * m_per_in / 4
-    power = 10 ** math.floor(math.log10(room_m))
-    bar_m = max(step * power for step in (1, 2, 5) if step * power <= room_m)
+    bar_m = scale_bar_m(width_in * m_per_in / 4)
     x, y, tick = west + 0.08 * m_per_in, south + 0.08 * m_per_in, 0.05 * m_per_in
     halo = [withStroke(linewidth=3, foreground=ink.paper)]
     axes.plot([x, x, x + bar_m, x + bar_m], [y + tick, y, y, y + tick], color=ink.text, lw=1, zorder=6, gid="scale")

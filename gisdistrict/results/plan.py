@@ -16,6 +16,7 @@ from ..scenario import Objective, Scenario
 
 FORMAT_VERSION = 1
 DISTRICT = "(district)"
+AUDIT_FAILED = "Do not rely on this plan. It fails its own audit, which is a fault in gisdistrict:"
 
 
 class Record(BaseModel):
@@ -102,6 +103,11 @@ class Summary(Totals):
     baselines: dict[str, Totals] = {}
     limit_prices: dict[str, float] = {}
 
+    @property
+    def objective_value(self) -> float:
+        """The total that was minimised."""
+        return self.gwp_kg if self.objective == "gwp" else getattr(self, self.objective)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
@@ -169,6 +175,11 @@ class Plan:
     streets: gpd.GeoDataFrame
     notes: tuple[Note, ...]
     pool: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+
+    @property
+    def faults(self) -> tuple[Note, ...]:
+        """The notes in which the audit at the end of the solve found a violation."""
+        return tuple(note for note in self.notes if note.message.startswith(AUDIT_FAILED))
 
 
 @dataclass(frozen=True)

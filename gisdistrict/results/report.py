@@ -1,7 +1,6 @@
 """The report for a council: one HTML file that needs no network, and prints on A4 or Letter."""
 
 import base64
-import io
 from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
@@ -53,6 +52,4 @@ def report_html(plan: Plan) -> str:
 
 
 def _address(figure: Figure, kind: str, media_type: str) -> str:
-    picture = io.BytesIO()
-    canvas.write(figure, picture, kind, dpi=170)
-    return f"data:{media_type};base64,{base64.b64encode(picture.getvalue()).decode()}"
+    return f"data:{media_type};base64,{base64.b64encode(canvas.picture(figure, kind, dpi=170)).decode()}"

@@ -13,7 +13,7 @@ from .comparison import flat_settings
 from .headlines import size_unit, sized
 from .indicators import INDICATORS, district_indicators
 from .plan import DISTRICT, Plan
-from .wording import BASELINES, PACKAGES, amount, item_label, objective_unit, percent
+from .wording import BASELINES, PACKAGES, amount, exact, item_label, objective_unit, percent, rule_demands, some
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,8 @@ def equipment(plan: Plan) -> Table:
     money, chosen = plan.summary.currency, set(plan.units["unit"])
     rows = [
         [account_label(plan, name), amount(unit.fixed_cost, 6),
-         f"{amount(unit.size_cost + unit.borehole_cost, 6)} per {size_unit(plan, name).removesuffix('s')}",
+         f"{amount(unit.size_cost + unit.borehole_cost, 6)} per {size_unit(plan, name).removesuffix('s')}"
+         + (f" + {amount(unit.power_cost, 6)} per kW" if unit.power_cost else ""),
          amount(unit.lifetime_years), unit.source]
         for name, unit in plan.catalogue.units.items() if name in chosen
     ]  # fmt: skip
@@ -168,7 +169,7 @@ def settings(plan: Plan) -> Table:
 
 def rules(plan: Plan) -> Table:
     rows = [
-        [rule.name or f"Rule {number}", _selection(rule), _demands(plan, rule)]
+        [rule.name or f"Rule {number}", _selection(rule), ", ".join(rule_demands(plan.catalogue, rule))]
         for number, rule in enumerate(plan.scenario.rules, 1)
     ]
     return Table(["Planner's rule", "Holds for", "Asks for"], rows)
@@ -203,29 +204,15 @@ def _setting(key: str, value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):
-        return amount(value, 7)
+        return exact(value)
     # A report is passed on, and the folders of its author's computer are no one else's business.
     return str(value).replace("\\", "/").rpartition("/")[2] if key.endswith(".hourly_csv") else str(value)
 
 
 def _selection(rule: Rule) -> str:
     parts = [
-        rule.ids and ", ".join(rule.ids[:8]) + (f" and {len(rule.ids) - 8} more" if len(rule.ids) > 8 else ""),
+        rule.ids and some(rule.ids, 8),
         rule.column and f"column {rule.column}" + (f" = {', '.join(rule.values)}" if rule.values else ""),
         rule.zone and "a zone on the map",
     ]
     return "; ".join(part for part in parts if part) or "every building"
-
-
-def _demands(plan: Plan, rule: Rule) -> str:
-    asked = {
-        "must connect": rule.connect is True,
-        "must not connect": rule.connect is False,
-        "no facade work": not rule.facade_work,
-        "no solar panels": not rule.solar,
-        "no boreholes": not rule.boreholes,
-        "no gas": not rule.gas,
-        f"heating: {item_label(plan.catalogue, rule.system or '')}": rule.system,
-        f"renovation: {PACKAGES[rule.renovation or 'none'].lower()}": rule.renovation,
-    }
-    return ", ".join(text for text, holds in asked.items() if holds)

@@ -101,6 +101,11 @@ def check_replaceable(folder: Path, names: Iterable[str]) -> None:
             path.rename(path)
 
 
+def journals_of(names: Iterable[str]) -> list[str]:
+    """They go with an old GeoPackage, or SQLite would replay them into the new one."""
+    return [name + end for name in names if name.lower().endswith(".gpkg") for end in ("-wal", "-shm", "-journal")]
+
+
 def files_in(folder: Path) -> list[str]:
     """The files below a folder, as sorted relative paths with forward slashes."""
     return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
@@ -117,6 +122,8 @@ def replacing(path: Path) -> Iterator[Path]:
             check_replaceable(path.parent, names)
             for name in names:
                 _flush(Path(scratch, name))
+            for name in journals_of(names):
+                (path.parent / name).unlink(missing_ok=True)
             for name in names:
                 Path(scratch, name).replace(path.parent / name)
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from . import canvas, palette
-from .flows import LOSSES, Link, Node, energy_links
+from .links import LOSSES, Link, Node, energy_links
 from .plan import Plan
 from .wording import amount
 

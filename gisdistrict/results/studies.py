@@ -8,8 +8,10 @@ from . import layers, qgis
 from .choices import robustness
 from .comparison import front_table, sweep_table
 from .folder import load_plan, write_plan
-from .manifest import MANIFEST, Manifest, read_manifest, reading, saving
+from .manifest import Manifest, read_manifest
 from .plan import Front, Plan, Sweep
+from .safe_writing import write_file
+from .saving import dispensable, saving
 from .table_files import write_csv
 from .themes import robustness_theme
 
@@ -23,16 +25,16 @@ def save_front(front: Front, folder: str | Path) -> None:
     with saving(folder, "front") as place:
         names = _write_plans(place, "point", front.plans)
         write_csv(front_table(front).assign(folder=names), place / "front.csv")
-        figure = Figure((7, 4.5))
-        charts.pareto_front(figure, front)
-        canvas.write(figure, place / "front.png", "png")
+        with dispensable(place / "front.png") as path:
+            charts.pareto_front(figure := Figure((7, 4.5)), front)
+            write_file(path, canvas.picture(figure, "png"))
         Manifest(kind="front", plans=names).write(place)
 
 
 def load_front(folder: str | Path) -> Front:
     """The front as it was saved."""
     folder = Path(folder).expanduser()
-    return Front(_load_plans(folder, read_manifest(folder, "front")))
+    return Front(tuple(map(load_plan, read_manifest(folder, "front").plan_folders(folder))))
 
 
 def save_sweep(sweep: Sweep, folder: str | Path) -> None:
@@ -48,7 +50,8 @@ def save_sweep(sweep: Sweep, folder: str | Path) -> None:
         layer = layer.join(robustness(sweep), on="id").assign(keeps_choice=np.array(theme.labels))
         style = qgis.theme_style("buildings", theme, '"keeps_choice"', theme.labels, base["heated"], "Keeps its choice")
         shapes = layers.write_geopackage(place / "robustness.gpkg", {"buildings": layer}, qgis.styles_table([style]))
-        save_map(sweep.base, place / "robustness.png", theme)
+        with dispensable(place / "robustness.png") as path:
+            save_map(sweep.base, path, theme)
         Manifest(kind="sweep", layers=shapes, plans=names, key=sweep.key, values=sweep.values).write(place)
 
 
@@ -56,7 +59,7 @@ def load_sweep(folder: str | Path) -> Sweep:
     """The sweep as it was saved."""
     folder = Path(folder).expanduser()
     manifest = read_manifest(folder, "sweep")
-    base, *plans = _load_plans(folder, manifest)
+    base, *plans = map(load_plan, manifest.plan_folders(folder))
     return Sweep(base, manifest.key, manifest.values, tuple(plans))
 
 
@@ -65,10 +68,3 @@ def _write_plans(folder: Path, stem: str, plans: tuple[Plan, ...]) -> tuple[str,
     for name, plan in zip(names, plans, strict=True):
         write_plan(plan, folder / name)
     return names
-
-
-def _load_plans(folder: Path, manifest: Manifest) -> tuple[Plan, ...]:
-    with reading(folder / MANIFEST):
-        if not manifest.plans:
-            raise ValueError("it lists no plans")
-    return tuple(load_plan(folder / Path(name).name) for name in manifest.plans)

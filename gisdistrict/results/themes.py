@@ -12,10 +12,10 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from . import palette as c
-from .choices import CLOSE_CALL, assumed_figures, choices, margin, pv_kwp, robustness
+from .choices import CLOSE_CALL, assumed_figures, kept_choices, margin, pv_kwp, robustness
 from .plan import Plan, Sweep
 from .projection import true_shape_crs
-from .wording import PACKAGES, USE_LABELS, amount, item_label
+from .wording import PACKAGES, USE_LABELS, amount, exact, item_label
 
 if TYPE_CHECKING:
     from ..gis.district import District
@@ -116,14 +116,13 @@ def heating_theme(plan: Plan, column: str = "heating") -> Theme:
 
 def difference_theme(plan: Plan, other: Plan) -> Theme:
     """On the buildings of `plan`, the weightiest decision that `other` takes differently."""
-    ours, theirs = choices(plan), choices(other)
-    differs = theirs.reindex(ours.index).ne(ours)
+    kept = kept_choices(plan, other)
     cases: list[Case] = [
-        ("Not in the other plan", c.WINE, ~ours.index.isin(theirs.index)),
-        ("Network connection differs", c.VERMILION, differs["connected"]),
-        ("Heating system differs", c.BLUE, differs["heating"]),
-        ("Renovation differs", c.SKY, differs["renovation"]),
-        ("PV in one plan only", c.YELLOW, differs["pv"]),
+        ("Not in the other plan", c.WINE, ~kept.index.isin(other.buildings["id"])),
+        ("Network connection differs", c.VERMILION, ~kept["connected_kept"]),
+        ("Heating system differs", c.BLUE, ~kept["heating_kept"]),
+        ("Renovation differs", c.SKY, ~kept["renovation_kept"]),
+        ("PV in one plan only", c.YELLOW, ~kept["pv_kept"]),
         ("Same choice", c.GREY, True),
     ]
     return _theme("Differences", plan.buildings, cases)
@@ -136,10 +135,11 @@ def robustness_theme(sweep: Sweep) -> Theme:
         ("In every variant", c.COOL[3], kept >= 1),
         ("In half or more", c.COOL[1], kept >= 0.5),
         ("In fewer than half", c.ORANGE, kept > 0),
-        ("In none", c.WINE, True),
+        ("In none", c.WINE, kept == 0),
     ]
-    span = " to ".join(dict.fromkeys(amount(end(sweep.values), 6) for end in (min, max)))
-    return _theme(f"Keeps its choice with {sweep.key} at {span}", sweep.base.buildings, cases)
+    values = sorted(sweep.values)
+    span = " to ".join(dict.fromkeys(map(exact, values[:1] + values[-1:]))) or "other values"
+    return _theme(f"Keeps its choice with {sweep.key} at {span}", sweep.base.buildings, cases, "No variant planned")
 
 
 def heat_density_mwh_per_ha(buildings: gpd.GeoDataFrame, heat_kwh: ArrayLike) -> NDArray[np.float64]:

@@ -1,8 +1,13 @@
 """Names, numbers and the solver's verdict as a planner reads them."""
 
 import math
+import re
+from collections.abc import Sequence
+from decimal import Decimal
 
 from ..catalogue import Catalogue
+from ..errors import Note
+from ..scenario import Rule
 from .plan import Summary
 
 PACKAGES = {
@@ -38,8 +43,8 @@ _ENDINGS = {
 
 
 def item_label(catalogue: Catalogue, name: str) -> str:
-    """The label of a unit, carrier, travel mode, grid step, network or other item of a plan's tables."""
-    for table in (catalogue.units, catalogue.carriers, catalogue.modes, catalogue.grid_steps, catalogue.networks):
+    """The label of a unit, carrier, travel mode, grid step or other item of a plan's tables."""
+    for table in (catalogue.units, catalogue.carriers, catalogue.modes, catalogue.grid_steps):
         if name in table:
             return table[name].label or name
     return _ITEMS.get(name) or PACKAGES.get(name) or name.replace("_", " ").capitalize()
@@ -56,6 +61,11 @@ def amount(value: float | None, digits: int = 3) -> str:
     return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "\N{MINUS SIGN}")
 
 
+def exact(value: float) -> str:
+    """A number that the planner has set, with all its digits."""
+    return f"{Decimal(f'{value:.15g}'):,f}".replace("-", "\N{MINUS SIGN}")
+
+
 def percent(share: float | None) -> str:
     """A share in whole per cent, with one decimal below 10%."""
     if share is None or not math.isfinite(share):
@@ -68,13 +78,52 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def some(ids: Sequence[str], most: int = 5) -> str:
+    """The first few of a list."""
+    return ", ".join(ids[:most]) + (f" and {len(ids) - most:,} more" if len(ids) > most else "")
+
+
+def note_text(note: Note, most_ids: int = 5) -> str:
+    """A note, with its buildings where the message names none of them."""
+    before, after = r"(?<![^\s,;:('\"])", r"(?=[\s,;:)'\"]|\.?$|\.\s)"
+    if not note.ids or re.search(before + re.escape(note.ids[0]) + after, note.message):
+        return note.message
+    return f"{note.message} (ids: {some(note.ids, most_ids)})"
+
+
+def rule_demands(catalogue: Catalogue, rule: Rule) -> list[str]:
+    """What a planner's rule asks for."""
+    asked = {
+        "must connect": rule.connect is True,
+        "must not connect": rule.connect is False,
+        f"heating: {item_label(catalogue, rule.system or '')}": rule.system,
+        f"renovation: {PACKAGES[rule.renovation or 'none'].lower()}": rule.renovation,
+        "no facade work": not rule.facade_work,
+        "no solar panels": not rule.solar,
+        "no boreholes": not rule.boreholes,
+        "no gas": not rule.gas,
+    }
+    return [text for text, holds in asked.items() if holds]
+
+
 def objective_unit(summary: Summary) -> str:
     """The unit of the objective, without the year."""
-    return "kg CO₂-eq" if summary.objective == "gwp" else summary.currency
+    return _unit_of(summary.objective, summary.currency)
 
 
-def _gap_rounded_up(gap: float) -> str:
-    """Rounding down would claim more than is proven."""
+def objective_title(objective: str, currency: str) -> str:
+    """`Total cost, CHF per year`."""
+    return f"{OBJECTIVES[objective].capitalize()}, {_unit_of(objective, currency)} per year"
+
+
+def _unit_of(objective: str, currency: str) -> str:
+    return "kg CO₂-eq" if objective == "gwp" else currency
+
+
+def gap_text(gap: float | None) -> str:
+    """A gap in per cent, or a dash. Rounding down would claim more than is proven."""
+    if gap is None or not math.isfinite(gap):
+        return amount(None)
     return f"{max(math.ceil(gap * 1000 - 1e-9), 1) / 10:g}%"
 
 
@@ -84,7 +133,7 @@ def status_label(summary: Summary) -> str:
     label = _ENDINGS[solver.status][0]
     if solver.gap is None:
         return "Not proven" if solver.status in ("optimal", "unproven") else f"{label}, not proven"
-    within = f"within {_gap_rounded_up(solver.gap)} of the best"
+    within = f"within {gap_text(solver.gap)} of the best"
     return f"Proven {within}" if solver.status in ("optimal", "stalled") else f"{label}, {within}"
 
 
@@ -97,12 +146,11 @@ def gap_in_words(summary: Summary) -> str:
             f"The plan meets every demand and limit, but it is not proven how far another could lower the {aim}. "
             + ending.replace("narrow this", "prove it")
         )
-    value = summary.gwp_kg if summary.objective == "gwp" else getattr(summary, summary.objective)
-    room = max(value - solver.lower_bound, 0.0)
+    room = max(summary.objective_value - solver.lower_bound, 0.0)
     size = f" ({amount(room)} {objective_unit(summary)} a year)" if room >= 1 else ""
     routes = summary.heat_network.layout == "routed" and summary.heat_network.kind != "none"
     scope = "assumptions and candidate pipe routes" if routes else "assumptions"
     return (
         f"It is proven that, under the same {scope}, no other plan lowers the {aim} by more than "
-        f"{_gap_rounded_up(solver.gap)}{size}. {ending}"
+        f"{gap_text(solver.gap)}{size}. {ending}"
     )

@@ -4,10 +4,11 @@ import pandas as pd
 import pyogrio
 import pytest
 
-from gisdistrict.errors import InputError
+from gisdistrict.errors import InputError, Note
 from gisdistrict.results import (
     Front,
     Sweep,
+    canvas,
     check_writable,
     compare,
     load_front,
@@ -17,6 +18,8 @@ from gisdistrict.results import (
     save_sweep,
 )
 from gisdistrict.results.comparison import Saving, savings
+from gisdistrict.results.headlines import compared_totals
+from gisdistrict.results.plan import AUDIT_FAILED
 from gisdistrict.results.themes import difference_theme
 from gisdistrict.scenario_file import with_settings
 from tests.results.small_plan import bare, changed
@@ -85,3 +88,43 @@ def test_a_sweep_maps_how_often_choices_hold(plan, cleaner, tmp_path):
     assert list(layer.loc["NA", ["renovation_kept", "keeps_choice"]]) == [1, "In fewer than half"]
     loaded = load_sweep(tmp_path)
     assert (loaded.values, loaded.plans[1].summary) == ((0.1, 0.2, 0.3), cleaner.summary)
+
+
+@pytest.mark.usefixtures("no_pictures")
+def test_a_sweep_stopped_before_its_first_variant_keeps_its_base_plan(plan, tmp_path):
+    save_sweep(Sweep(plan, "economics.interest", (), ()), tmp_path)
+    loaded = load_sweep(tmp_path)
+    assert (loaded.base.summary, loaded.plans) == (plan.summary, ())
+    layer = pyogrio.read_dataframe(tmp_path / "robustness.gpkg", layer="buildings")
+    assert list(layer["keeps_choice"]) == ["No variant planned", "Unheated", "No variant planned"]
+    assert layer["kept"].isna().all()
+
+
+@pytest.mark.usefixtures("no_pictures")
+def test_a_fault_in_its_picture_loses_neither_a_front_nor_a_sweep(plan, cleaner, tmp_path, monkeypatch):
+    monkeypatch.setattr(canvas, "start", lambda *_: 1 / 0)
+    with pytest.warns(UserWarning, match=r"without front\.png"):
+        save_front(Front((plan, cleaner)), tmp_path / "front")
+    with pytest.warns(UserWarning, match=r"without robustness\.png"):
+        save_sweep(Sweep(plan, "economics.interest", (0.1,), (cleaner,)), tmp_path / "sweep")
+    assert load_front(tmp_path / "front").plans[1].summary == load_sweep(tmp_path / "sweep").plans[0].summary
+
+
+@pytest.mark.parametrize(
+    "edit", [{"floor_area_m2": [200.0, 0.0, 900.0]}, {"year": [1960, 1900, 2020]}, {"heating_today": "oil_boiler"}]
+)
+def test_compare_names_the_buildings_whose_input_was_edited(plan, edit):
+    (caveat,) = compare([plan, plan, changed(plan, edit)]).caveats
+    assert caveat.endswith("for these buildings: NA.")
+
+
+def test_compare_names_a_plan_that_failed_its_audit(plan):
+    faulty = replace(plan, notes=(Note(f"{AUDIT_FAILED} 007 is too cold."),))
+    assert compare([plan, faulty], ["a", "b"]).caveats == ("Do not rely on a plan that fails its own audit: b.",)
+
+
+def test_compared_totals_neither_flatter_a_gap_nor_lend_a_currency(plan):
+    close = changed(plan, currency="EUR", solver=plan.summary.solver.model_copy(update={"gap": 0.0004}))
+    rows = {label: cells for label, *cells in compared_totals(compare([plan, close]), [plan, close])}
+    assert (rows["Proven gap"], rows["Currency"]) == (["0.8%", "0.1%"], ["$", "EUR"])
+    assert rows["Total cost a year"] == ["28,000", "28,000"]

@@ -1,4 +1,6 @@
 import csv
+import sqlite3
+from contextlib import closing
 from dataclasses import replace
 
 import openpyxl
@@ -6,9 +8,9 @@ import pandas as pd
 import pyogrio
 import pytest
 
-from gisdistrict.errors import InputError
+from gisdistrict.errors import InputError, Note
 from gisdistrict.results.export import export_layers, export_tables
-from tests.results.small_plan import bare
+from tests.results.small_plan import bare, changed
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -78,3 +80,23 @@ def test_an_export_beside_the_input_leaves_it_alone(plan, tmp_path):
     (tmp_path / "town_streets.geojson").write_text("mine")
     export_layers(plan, tmp_path / "town.geojson")
     assert (tmp_path / "town_streets.geojson").read_text() == "mine"
+
+
+def test_edits_that_wait_in_an_open_geopackage_do_not_enter_its_replacement(plan, tmp_path):
+    path, journal = tmp_path / "out.gpkg", tmp_path / "out.gpkg-wal"
+    export_layers(plan, path)
+    with closing(sqlite3.connect(path, isolation_level=None)) as qgis:
+        qgis.execute("PRAGMA journal_mode = WAL")
+        qgis.execute("DELETE FROM buildings WHERE id = 'NA'")
+        waiting = journal.read_bytes()
+    journal.write_bytes(waiting)
+    export_layers(changed(plan, {"totex": 1.0}), path)
+    assert list(pyogrio.read_dataframe(path, layer="buildings")["totex"]) == [1, 1, 1]
+
+
+def test_a_workbook_keeps_every_id_of_a_long_note(plan, tmp_path):
+    ids = tuple(f"building-{number}" for number in range(6000))
+    export_tables(replace(plan, notes=(Note("Assumed.", ids), Note("Synthetic."))), tmp_path / "out.xlsx")
+    notes = pd.read_excel(tmp_path / "out.xlsx", "notes")
+    assert tuple(" ".join(notes["ids"].dropna()).split()) == ids
+    assert list(notes["note"].unique()) == ["Assumed.", "Synthetic."]

@@ -9,6 +9,7 @@ from pytest import approx
 from gisdistrict.results import flows
 from gisdistrict.results.breakdown import breakdown
 from gisdistrict.results.indicators import INDICATORS, building_indicators, district_indicators
+from gisdistrict.results.links import energy_links
 from gisdistrict.results.plan import DISTRICT
 from tests.results.small_plan import SUMMER_H, SUNNY_SUMMER_H, SUNNY_WINTER_H, WINTER_H, bare
 
@@ -77,7 +78,7 @@ def test_months_follow_the_calendar(plan):
 
 
 def test_the_sankey_conserves_energy(plan):
-    links = flows.energy_links(plan)
+    links = energy_links(plan)
 
     def between(source=None, target=None):
         return sum(k.kwh for k in links if source in (None, k.source.label) and target in (None, k.target.label))
@@ -101,7 +102,7 @@ def test_wood_is_bought_by_the_building_itself(plan):
     burnt = pd.DataFrame([np.ones(50), -np.ones(50)], pd.MultiIndex.from_tuples(keys, names=plan.series.index.names))
     plan = replace(plan, series=pd.concat([plan.series, burnt]))
     assert flows.monthly_kwh(plan, "wood").sum(axis=1).to_dict() == {"import": 8760, "wood_boiler": -8760}
-    assert [link.kwh for link in flows.energy_links(plan) if link.source.label == "Wood"] == [8760]
+    assert [link.kwh for link in energy_links(plan) if link.source.label == "Wood"] == [8760]
 
 
 def test_heat_that_passes_two_heat_pumps_counts_once(plan):

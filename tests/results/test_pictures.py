@@ -5,14 +5,18 @@ from html.parser import HTMLParser
 
 import matplotlib as mpl
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
-from gisdistrict.errors import InputError
-from gisdistrict.results import Front, charts, maps, palette
+from gisdistrict.errors import InputError, Note
+from gisdistrict.results import Front, canvas, charts, maps, palette
+from gisdistrict.results.plan import AUDIT_FAILED
+from gisdistrict.results.report import save_report
 from gisdistrict.results.themes import heating_theme
+from gisdistrict.scenario_file import with_settings
 from tests.results.small_plan import bare, changed
 
 CHARTS = {
@@ -31,9 +35,9 @@ CHARTS = {
 
 
 def pixels(figure):
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    return np.asarray(canvas.buffer_rgba())[..., :3]
+    drawn = FigureCanvasAgg(figure)
+    drawn.draw()
+    return np.asarray(drawn.buffer_rgba())[..., :3]
 
 
 def texts(figure):
@@ -145,3 +149,38 @@ def test_the_sankey_labels_count_flows_too_thin_to_draw(plan):
     assert any(label.endswith("\n5.85") for label in labels) and not any(
         label.startswith("Hot water") for label in labels
     )
+
+
+@pytest.fixture
+def report_of(tmp_path, monkeypatch):
+    """The text of a plan's report, with none of its pictures drawn."""
+    monkeypatch.setattr(canvas, "picture", lambda *_, **__: b"")
+
+    def text(plan):
+        save_report(plan, tmp_path / "report.html")
+        return Page(tmp_path / "report.html").text
+
+    return text
+
+
+def test_a_report_opens_with_a_failed_audit_and_claims_no_proof(plan, report_of):
+    text = report_of(replace(plan, notes=(Note(f"{AUDIT_FAILED} 007 is too cold."),)))
+    assert text.index("007 is too cold") < text.index("Total cost")
+    assert "It is proven" not in text and "Proven within" not in text
+
+
+def test_a_report_gives_the_network_the_settings_and_the_notes_as_they_are(plan, report_of):
+    scenario = with_settings(plan.scenario, {"units.heat_store.loss": 0.00002, "limits.gwp_kg": 12345678})
+    plan = changed(plan, heat_network=plan.summary.heat_network.model_copy(update={"kind": "co2"}))
+    units = pd.concat([plan.units, plan.units.tail(1).assign(unit="ptes")])
+    text = report_of(replace(plan, scenario=scenario, units=units, notes=(Note("Built in 1907.", ("7", "NA")),)))
+    for part in ("CO2 network for 1 building", "loss 0.00002", "12,345,678", "1907. (ids: 7, NA)", "+ 574 per kW"):
+        assert part in text
+
+
+def test_a_map_is_saved_under_the_home_folder(plan, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    maps.save_map(plan, "~/a.svg")
+    assert (tmp_path / "a.svg").is_file()

@@ -9,7 +9,7 @@ import pyogrio
 import pytest
 
 from gisdistrict.errors import InputError
-from gisdistrict.results import check_writable, load_plan, manifest, save_plan
+from gisdistrict.results import check_writable, load_plan, save_plan, saving
 from tests.results.small_plan import changed
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
@@ -133,7 +133,7 @@ def test_a_kill_at_any_step_leaves_one_whole_plan(folder, plan, newer, tmp_path,
 @pytest.mark.parametrize("room", [1_000, 30_000, 110_000, 160_000, 185_000])
 def test_a_full_disk_leaves_the_previous_plan(folder, newer, monkeypatch, room):
     resource = pytest.importorskip("resource")
-    monkeypatch.setattr(manifest, "check_writable", lambda folder, kind: None)
+    monkeypatch.setattr(saving, "check_writable", lambda folder, kind: None)
     before, limits = content(folder), resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
     try:

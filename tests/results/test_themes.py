@@ -6,9 +6,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from gisdistrict.errors import Note
 from gisdistrict.results import palette, themes
-from gisdistrict.results.headlines import building_headlines, column_label, saving_headlines
-from gisdistrict.results.wording import amount, gap_in_words, status_label
+from gisdistrict.results.headlines import building_headlines, column_label, group_headlines, saving_headlines
+from gisdistrict.results.wording import amount, gap_in_words, note_text, status_label
 from tests.results.small_plan import changed
 
 EXPECTED = {
@@ -122,3 +123,22 @@ def test_headlines_say_which_way_a_figure_goes(plan):
     assert (house["Year built"], house["Connecting"]) == ("1960 (assumed)", "loses 700 $ a year")
     assert column_label(plan, "totex") == "Total cost, $ a year"
     assert column_label(plan, "solar_thermal_m2") == "Solar collectors, m²"
+
+
+def test_the_sums_of_all_buildings_do_not_pass_for_the_districts(plan):
+    rows = dict(group_headlines(plan, ["007", "=1+1", "NA"]))
+    assert (rows["Total cost"], rows["Connected"], plan.summary.totex) == ("25,100 $ a year", "1", 28000)
+    assert "Shared equipment and pipes" in rows["Not in these figures"]
+
+
+@pytest.mark.parametrize(
+    ("message", "named"),
+    [
+        ("Set for Main St 7.", True),
+        ("Set (Main St 7, 9)", True),
+        ("Set for Main St 70.", False),
+        ("Main St 7.5", False),
+    ],
+)
+def test_a_note_lists_its_ids_unless_it_names_them(message, named):
+    assert note_text(Note(message, ("Main St 7",))) == message + ("" if named else " (ids: Main St 7)")

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError
 from ..folder import load_plan
 from ..manifest import folder_kind, read_manifest
 from ..plan import Plan
@@ -40,9 +39,8 @@ def audit_folder(folder: str | Path) -> list[Violation]:
     kind = folder_kind(folder)
     if kind is None or kind == "plan":
         return audit(load_plan(folder))
-    names = [Path(name).name for name in read_manifest(folder, kind).plans]
-    if not names:
-        raise InputError(f"{folder} lists no plans. Copy the whole folder again, or plan again.")
     return [
-        replace(each, message=f"{name}: {each.message}") for name in names for each in audit(load_plan(folder / name))
+        replace(each, message=f"{inner.name}: {each.message}")
+        for inner in read_manifest(folder, kind).plan_folders(folder)
+        for each in audit(load_plan(inner))
     ]
