@@ -1,6 +1,5 @@
-"""The commands that ask for files and names: opening, saving, scenarios and exports."""
+"""The commands that open and save a project, and that change its input files."""
 
-import shutil
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -9,22 +8,16 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QWidget
 
 from gisdistrict.demand import download_pvgis
-from gisdistrict.errors import InputError
 from gisdistrict.gis import Inputs
-from gisdistrict.results.safe_writing import write_file
 from gisdistrict.scenario import Scenario
-from gisdistrict.scenario_file import load_scenario, to_toml
-from gisdistrict_data import FOLDER
 
-from .asking import FILTERS, ask, ask_file, ask_folder, ask_name, ask_target
-from .forms.importing import FILES, ImportDialog, with_file
-from .state.draft import Draft
+from .asking import FILTERS, ask, ask_file, ask_folder, ask_target
+from .forms.importing import FILES, SEVERAL, ImportDialog, with_file
+from .managing import Managing
 from .state.opening import SAMPLE, holds_work
 from .state.project import COMPANIONS, SUFFIX
 from .state.runs import Runs
 from .state.workspace import Workspace
-
-EXAMPLES = sorted((FOLDER / "scenarios").glob("*.toml"))
 
 
 class FileCommands:
@@ -36,6 +29,7 @@ class FileCommands:
     def __init__(self, workspace: Workspace, runs: Runs, parent: QWidget) -> None:
         self._workspace, self._runs, self._parent = workspace, runs, parent
         self.folder: Path | None = None
+        self.managing = Managing(workspace, parent, lambda: self.folder)
         self.mends = True
         workspace.failed.connect(self._mend)
         self._unread: Inputs | None = None
@@ -96,20 +90,20 @@ class FileCommands:
         paths = [path for path in paths if not (path.stem in shapefiles and path.suffix.lower() in COMPANIONS)]
         inputs = self._workspace.draft.inputs
         if len(paths) == 1 and paths[0].suffix.lower() == ".toml" and not self._workspace.empty:
-            return self.load_scenario(paths[0])
+            return self.managing.load_scenario(paths[0])
         if len(paths) == 1 and (inputs is None or holds_work(paths[0])):
             return self.open_path(paths[0])
-        fields, files = {title: field for field, (title, _, _) in FILES.items() if field != "schemas"}, {}
+        fields, files = {title: field for field, (title, _, _) in FILES.items() if field != "schemas"}, []
         for path in paths:
             if (answer := ask(self._parent, f"What does {path.name} hold?", list(fields))) is None:
                 return None
-            files[fields[answer]] = path
-        fresh = "buildings" in files
-        if (inputs := Inputs(buildings=files.pop("buildings")) if fresh else inputs) is None:
+            files.append((fields[answer] if fields[answer] in SEVERAL else fields.pop(answer), path))
+        footprints = dict(files).get("buildings")
+        if (inputs := Inputs(buildings=footprints) if footprints else inputs) is None:
             return self._workspace.failed.emit("None of these files holds the footprints. Open those first.")
-        for field, path in files.items():
-            inputs = with_file(inputs, field, path)
-        return self.import_files(inputs, fresh=fresh)
+        for field, path in files:
+            inputs = inputs if field == "buildings" else with_file(inputs, field, path)
+        return self.import_files(inputs, fresh=footprints is not None)
 
     def import_files(self, inputs: Inputs, *, fresh: bool) -> None:
         """The import step, for a new project or for the open one."""
@@ -153,52 +147,6 @@ class FileCommands:
         elif answer == "Discard":
             act()
 
-    def load_scenario(self, path: Path | None = None) -> None:
-        if path := path or ask_file(self._parent, "Load a scenario", FILTERS["scenario"], self.folder):
-            try:
-                draft = self._workspace.draft.with_variant(path.stem.replace("_", " "), load_scenario(path))
-            except InputError as error:
-                self._workspace.failed.emit(str(error))
-            else:
-                self._workspace.edit("new scenario", draft)
-
-    def save_scenario(self) -> None:
-        workspace, draft = self._workspace, self._workspace.draft
-        if path := ask_target(self._parent, "Save the scenario", draft.name, {".toml": "Scenario"}, self.folder):
-
-            def write() -> None:
-                portable = Draft(variants=(draft.variants[draft.active],)).relocated(
-                    partial(_lasting, path, workspace.scratch)
-                )
-                write_file(path, to_toml(portable.scenario).encode())
-
-            workspace.run(f"Saving {path.name}", write, lambda _: workspace.told.emit(f"Saved {path}"))
-
-    def copy_scenario(self) -> None:
-        draft = self._workspace.draft
-        if name := ask_name(self._parent, "Copy the scenario", f"{draft.name} copy"):
-            self._workspace.edit("new scenario", draft.with_variant(name, draft.scenario))
-
-    def rename_scenario(self) -> None:
-        draft = self._workspace.draft
-        if name := ask_name(self._parent, "Rename the scenario", draft.name):
-            self._workspace.edit("renaming", draft.renamed(name))
-
-    def rename_plan(self) -> None:
-        if (kept := self._workspace.shown) and (name := ask_name(self._parent, "Rename the plan", kept.name)):
-            self._workspace.rename_plan(name)
-
-    def remove_plan(self) -> None:
-        kept = self._workspace.shown
-        if kept and ask(
-            self._parent, f"Remove the plan {kept.name} from the project? This cannot be undone.", ["Remove"]
-        ):
-            self._workspace.remove_plan()
-
-    def add_plans(self) -> None:
-        if path := ask_folder(self._parent, "Add a plan or a Pareto front"):
-            self._workspace.add_from(path)
-
     def _add(self, field: str, path: Path | None) -> None:
         if path and (inputs := self._workspace.draft.inputs):
             self.import_files(with_file(inputs, field, path), fresh=False)
@@ -208,12 +156,3 @@ class FileCommands:
         if self.mends and inputs and workspace.survey is None and workspace.draft.inputs is inputs:
             workspace.clear()
             self.import_files(inputs, fresh=True)
-
-
-def _lasting(toml: Path, scratch: Path, file: str) -> str:
-    """A file that lives only in the open project is copied beside the TOML file that names it."""
-    if not Path(file).is_relative_to(scratch):
-        return file
-    folder = toml.with_name(f"{toml.stem}_files") / Path(file).parent.name
-    shutil.copytree(Path(file).parent, folder, dirs_exist_ok=True)
-    return (folder / Path(file).name).relative_to(toml.parent).as_posix()

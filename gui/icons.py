@@ -25,7 +25,6 @@ STROKES = {
     "solve": "M7 4.5v15L19.5 12z",
     "stop": "M6 6h12v12H6z",
     "close": "M6.5 6.5l11 11M17.5 6.5l-11 11",
-    "add": "M12 5v14M5 12h14",
     "more": "M5 11.5v1M12 11.5v1M19 11.5v1M4.5 12h1M11.5 12h1M18.5 12h1",
     "expanded": "M7 9.5l5 5l5-5",
     "collapsed": "M9.5 7l5 5l-5 5",

@@ -9,8 +9,8 @@ from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
 from PyQt6.QtWidgets import QMenu, QMessageBox, QToolBar, QToolButton
 
-from .commands import EXAMPLES
 from .icons import icon
+from .managing import EXAMPLES
 from .maps.canvas import Tool
 from .style import APPEARANCES
 
@@ -205,42 +205,42 @@ class Menus:
         ])  # fmt: skip
 
     def _scenario_menu(self) -> None:
-        window, workspace, files, add = self._window, self._workspace, self._window.files, self._action
+        window, workspace, managing, add = self._window, self._workspace, self._window.files.managing, self._action
         examples = [
-            add(path.stem.replace("_", " ").capitalize(), partial(files.load_scenario, path), self._open)
+            add(path.stem.replace("_", " ").capitalize(), partial(managing.load_scenario, path), self._open)
             for path in EXAMPLES
         ]
-        managing = [
-            add("&Copy the scenario…", files.copy_scenario, self._open),
-            add("Re&name the scenario…", files.rename_scenario, self._open),
+        actions = [
+            add("&Copy the scenario…", managing.copy_scenario, self._open),
+            add("Re&name the scenario…", managing.rename_scenario, self._open),
             add(
                 "&Delete the scenario",
                 lambda: workspace.edit("deletion of the scenario", workspace.draft.without_variant()),
                 lambda: len(workspace.draft.variants) > 1,
             ),
-            add("&Load from TOML…", files.load_scenario, self._open),
-            add("&Save as TOML…", window.after_typing(files.save_scenario), self._open),
+            add("&Load from TOML…", managing.load_scenario, self._open),
+            add("&Save as TOML…", window.after_typing(managing.save_scenario), self._open),
         ]
-        window.scenario.offer_actions(managing)
+        window.scenario.offer_actions(actions)
         self._menu("&Scenario", [
             add("&Units and tariffs…", window.scenario.open_tables, self._open, "Ctrl+U"),
             add("New &rule…", window.rules.add_rule, self._open),
-            None, *managing, self._menu("Start from an &example", examples, top=False),
+            None, *actions, self._menu("Start from an &example", examples, top=False),
         ])  # fmt: skip
 
     def _plan_menu(self) -> None:
-        window, runs, files, add = self._window, self._window.runs, self._window.files, self._action
-        managing = [
-            add("Re&name the plan…", files.rename_plan, self._plan),
-            add("&Remove the plan…", files.remove_plan, self._plan),
-            add("&Add plans from a folder…", files.add_plans, self._open),
+        window, runs, managing, add = self._window, self._window.runs, self._window.files.managing, self._action
+        actions = [
+            add("Re&name the plan…", managing.rename_plan, self._plan),
+            add("&Remove the plan…", managing.remove_plan, self._plan),
+            add("&Add plans from a folder…", managing.add_plans, self._open),
         ]
-        window.maps.offer_actions(managing)
+        window.maps.offer_actions(actions)
         self._menu("&Plan", [
             add("&Solve", window.after_typing(runs.start), lambda: runs.can_start, "F5"),
             add("Solve a &Pareto front…", window.after_typing(window.solve_front), lambda: runs.can_start, "Ctrl+F5"),
             add("S&top and keep the best plan", runs.stop, lambda: runs.can_stop, "Shift+F5", "stop"),
-            None, *managing,
+            None, *actions,
         ])  # fmt: skip
 
     def _toolbar(self) -> QToolBar:

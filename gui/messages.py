@@ -5,7 +5,7 @@ from PyQt6.QtWidgets import QFrame, QProgressBar, QStatusBar
 
 from gisdistrict.results.wording import counted
 
-from .forms.naming import in_app_words
+from .naming import in_app_words
 from .state.workspace import Change, Workspace
 from .widgets import label, row, tool_button
 

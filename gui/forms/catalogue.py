@@ -21,12 +21,12 @@ from gisdistrict.errors import InputError
 from gisdistrict.scenario import Scenario
 from gisdistrict.scenario_file import CATALOGUES, with_settings
 
+from ..naming import help_for, unit_of, words_for
 from ..state.draft import unused
 from ..state.workspace import Workspace
 from ..style import colours
 from ..widgets import Choice, button, column, label, restyle, row, tooltip
 from .fields import as_text, options_of, reason_of
-from .naming import help_for, unit_of, words_for
 
 Role = Qt.ItemDataRole
 LEADING = ("enabled", "size_unit", "fixed_cost", "size_cost", "lifetime_years", "efficiency")

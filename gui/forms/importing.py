@@ -17,14 +17,13 @@ from ..asking import FILTERS, ask_file
 from ..bridge import to_window
 from ..maps.canvas import MapCanvas
 from ..maps.paths import paths_of
-from ..panels.district import survey_facts
-from ..panels.notes import NotesList, place_of, skipped_notes
+from ..naming import in_app_words, words_for
+from ..notes import NotesList
 from ..state.background import Lane
 from ..state.sheet import Picture
 from ..state.survey import Survey, take_survey
 from ..widgets import Choice, Facts, Fold, Page, boxed, button, column, inner_button, label, row, say, tooltip
 from .fields import Editor, number_in
-from .naming import in_app_words, words_for
 
 SHARES = (3, 7)
 USUAL_FIELDS = 8
@@ -41,9 +40,10 @@ FILES = {
 
 
 def with_file(inputs: Inputs, field: str, path: Path | None) -> Inputs:
-    """Other footprints start afresh: the layer, columns, choice and edits belonged to the earlier ones."""
+    """Other footprints start afresh: the layer, columns, joins, choice and edits belonged to the earlier ones."""
     if field == "buildings" and path:
-        return Inputs(buildings=path, streets=inputs.streets, boundary=inputs.boundary, weather=inputs.weather)
+        kept = ("streets", "streets_layer", "snap_m", "boundary", "weather", "schemas")
+        return Inputs(buildings=path, **{name: getattr(inputs, name) for name in kept})
     changes: dict[str, Any] = {field: path, **({"streets_layer": None} if field == "streets" else {})}
     if field in SEVERAL:
         changes[field] = (*getattr(inputs, field), path) if path else ()
@@ -182,7 +182,7 @@ class ImportDialog(QDialog):
         if current or not self.busy:
             self.canvas.set_picture(current.sheet.picture("use") if current else None)
             self.facts.show_rows(_facts(current) if current else [])
-            self.notes.show_notes([*current.notes, *skipped_notes(current.whole)] if current else [])
+            self.notes.show_notes(current.notes if current else [])
         self._refresh_choices(survey if survey and survey.inputs.buildings == inputs.buildings else None)
 
     def _refresh_choices(self, survey: Survey | None) -> None:
@@ -210,7 +210,7 @@ class ImportDialog(QDialog):
     def _show_note(self, note: Note) -> None:
         if picture := self.canvas.picture:
             self.canvas.set_selection(frozenset(note.ids))
-            self.canvas.zoom_to(place_of(note, picture.scene))
+            self.canvas.zoom_to(picture.scene.place_of(note))
 
 
 def _offer(editor: Editor, options: list[tuple[str, Any]]) -> None:
@@ -228,4 +228,4 @@ def _layers_of(path: str | Path | None) -> list[str]:
 def _facts(survey: Survey) -> list[tuple[str, str]]:
     district = survey.chosen
     weather = [("Weather", survey.demand.weather)] if survey.demand and survey.inputs.weather else []
-    return [("Features", f"{district.features:,}"), *survey_facts(survey), ("CRS", district.input_crs.name), *weather]
+    return [("Features", f"{district.features:,}"), *survey.facts(), ("CRS", district.input_crs.name), *weather]

@@ -8,15 +8,15 @@ from PyQt6.QtWidgets import QDialog, QLineEdit, QWidget
 from gisdistrict.catalogue import Catalogue
 from gisdistrict.errors import InputError
 from gisdistrict.gis import District, select
-from gisdistrict.results.wording import counted
+from gisdistrict.results.wording import counted, rule_demands
 from gisdistrict.scenario import Rule
 from gisdistrict.scenario_file import with_settings
 
 from ..asking import FILTERS, ask_file
+from ..naming import heating_units
 from ..state.workspace import Workspace
 from ..widgets import Choice, button, column, inner_button, label, restyle, row
 from .fields import Editor, Options
-from .naming import heating_units, words_for
 
 SELECTORS = ("column", "values", "zone")
 NO_DEMANDS = ("name", "ids", *SELECTORS)
@@ -24,18 +24,6 @@ NO_DEMANDS = ("name", "ids", *SELECTORS)
 
 def matches(rule: Rule, district: District) -> set[str]:
     return select(district, ids=rule.ids, column=rule.column, values=rule.values, zone=rule.zone)
-
-
-def demands_of(rule: Rule, catalogue: Catalogue) -> list[str]:
-    """What the rule asks, in words."""
-    bans = {"facade_work": "no facade work", "solar": "no solar panels", "boreholes": "no boreholes", "gas": "no gas"}
-    units = {name: title for title, name in heating_units(catalogue)}
-    return [
-        *([] if rule.connect is None else ["must connect" if rule.connect else "must not connect"]),
-        *([units.get(rule.system, rule.system).lower()] if rule.system else []),
-        *([f"renovation: {words_for(rule.renovation).lower()}"] if rule.renovation else []),
-        *(words for name, words in bans.items() if not getattr(rule, name)),
-    ]
 
 
 def scope_of(rule: Rule) -> str:
@@ -118,7 +106,7 @@ class RuleDialog(QDialog):
     def _refresh(self) -> None:
         for name, editor in self.editors.items():
             editor.show_value(getattr(self.rule, name), keep_typing=True)
-        demands, survey = demands_of(self.rule, self._catalogue), self._workspace.survey
+        demands, survey = rule_demands(self._catalogue, self.rule), self._workspace.survey
         try:
             found = len(matches(self.rule, survey.chosen)) if survey else None
         except InputError as error:

@@ -11,10 +11,10 @@ from gisdistrict.catalogue import Catalogue
 from gisdistrict.scenario import Scenario
 from gisdistrict.scenario_file import CATALOGUES, SECTIONS, with_settings
 
+from ..naming import heating_units, unit_of, unset_text, words_for
 from ..state.workspace import Workspace
 from ..widgets import Choice, Fold, boxed, column
 from .fields import Editor
-from .naming import heating_units, unit_of, unset_text, words_for
 
 FIRST = ("heat_network", "renovation", "economics", "limits", "grid", "mobility")
 """The sections that planners change most. The others follow in the schema's order."""

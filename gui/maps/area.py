@@ -10,7 +10,6 @@ from gisdistrict.errors import Note
 from gisdistrict.scenario_file import with_settings
 
 from ..bridge import Signal
-from ..panels.notes import place_of
 from ..state.sheet import offer_of
 from ..state.workspace import Change, Workspace
 from ..widgets import Choice, boxed, column, label, menu_button, row
@@ -85,7 +84,7 @@ class MapArea(QWidget):
     def show_note(self, note: Note) -> None:
         if picture := self.canvas.picture:
             self._workspace.select(picture.scene.rows.keys() & set(note.ids))
-            self.canvas.zoom_to(place_of(note, picture.scene))
+            self.canvas.zoom_to(picture.scene.place_of(note))
 
     def _follow(self, change: Change) -> None:
         workspace = self._workspace

@@ -1,11 +1,12 @@
 """Which part of the ground a picture shows."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Self
 
 from PyQt6.QtCore import QPointF, QRectF, QSizeF
 from PyQt6.QtGui import QTransform
+
+from gisdistrict.results.projection import scale_bar_m
 
 from ..state.scene import Box
 
@@ -56,7 +57,4 @@ class Viewport:
         return type(self)(x_m + (self.x_m - x_m) * share, y_m + (self.y_m - y_m) * share, scale)
 
     def round_length_m(self, most_px: float) -> float:
-        """The longest of 1, 2, 5, 10, 20 ... metres that fits."""
-        most_m = most_px * self.m_per_px
-        power = 10.0 ** math.floor(math.log10(most_m))
-        return max(step * power for step in (1, 2, 5) if step * power <= most_m * (1 + 1e-9))
+        return scale_bar_m(most_px * self.m_per_px)

@@ -3,13 +3,13 @@
 from typing import Any
 
 from gisdistrict.results import flows
-from gisdistrict.results.headlines import building_headlines, unit_sizes
+from gisdistrict.results.headlines import building_headlines, group_headlines, unit_sizes
 from gisdistrict.results.plan import Plan
 from gisdistrict.results.wording import PACKAGES, amount, counted, item_label
 from gisdistrict.scenario import Rule
 
 from ..chart import Chart
-from ..forms.naming import heating_units
+from ..naming import heating_units
 from ..state.runs import Runs
 from ..state.workspace import Change, Workspace
 from ..widgets import Choice, Facts, Fold, Page, boxed, breakable, button, column, label, row, say
@@ -74,7 +74,7 @@ class BuildingPanel(Panel):
             if one is None
             else breakable(kept.sheet.title_of(kept.sheet.scene.rows[one])),
         )
-        self.facts.show_rows(_sums(plan, frozenset(ids)) if one is None else building_headlines(plan, one))
+        self.facts.show_rows(group_headlines(plan, ids) if one is None else building_headlines(plan, one))
         self.units.show_rows([] if one is None else unit_sizes(plan, one))
         if self._heated():
             self._offer_pins(plan)
@@ -99,7 +99,7 @@ class BuildingPanel(Panel):
         carriers = flows.carriers(plan, building)
         first = next((name for name in (self.carrier.value, "space_heat", *carriers) if name in carriers), None)
         self.carrier.offer([(item_label(plan.catalogue, name), name) for name in carriers], first)
-        mean_c = plan.steps[plan.steps["day"] >= 0].groupby("day")["temperature_c"].mean().sort_values()
+        mean_c = flows.day_temperatures_c(plan)
         days = [(f"A day of {amount(round(value))} °C", int(day)) for day, value in mean_c.items()]
         self.day.offer([("All typical days", None), *days], self.day.value if self.day.value in mean_c.index else None)
         self.cost.show_drawing("cost_breakdown", plan, building)
@@ -127,15 +127,3 @@ class BuildingPanel(Panel):
         ids = self._heated()
         name = f"{ids[0] if len(ids) == 1 else counted(len(ids), 'building')} pinned"
         self._runs.pin(Rule(name=name, ids=tuple(ids), **self._pinned()))
-
-
-def _sums(plan: Plan, ids: frozenset[str]) -> list[tuple[str, str]]:
-    rows, money = plan.buildings[plan.buildings["id"].isin(ids)], plan.summary.currency
-    return [
-        ("Floor area", f"{amount(rows['floor_area_m2'].sum())} m²"),
-        ("Connected", f"{rows['connected'].sum():,}"),
-        ("Renovated", f"{rows['renovation'].ne('none').sum():,}"),
-        ("Investment", f"{amount(rows['investment'].sum())} {money}"),
-        ("Total cost", f"{amount(rows['totex'].sum())} {money} a year"),
-        ("Emissions", f"{amount(rows['gwp_kg'].sum() / 1000)} t a year"),
-    ]

@@ -1,24 +1,19 @@
 """What differs between the two plans on the maps."""
 
 import textwrap
-from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from gisdistrict.results.headlines import column_label
+from gisdistrict.results.headlines import column_label, compared_totals, decision_text
 from gisdistrict.results.plan import Plan
-from gisdistrict.results.wording import amount, counted, item_label, percent
+from gisdistrict.results.wording import counted, rule_demands
 from gisdistrict.tables import cell_text
 
-from ..forms.naming import gap_text
-from ..forms.rule import demands_of, scope_of
+from ..forms.rule import scope_of
 from ..state.pictures import comparison_of
 from ..state.workspace import Change, Workspace
 from ..widgets import Facts, Page, button, column, label, say
 from .base import Panel
 
-FORMATS: dict[object, Callable[[float], str]] = {"gap": gap_text, "renovation_share": percent}
 MOST_ROWS = 40
 
 
@@ -46,11 +41,7 @@ class ComparePanel(Panel):
         )
         self.select.setVisible(bool(self._ids))
         say(self.caveats, "\n".join(comparison.caveats))
-        totals = [
-            (column_label(plan, str(key)), *map(FORMATS.get(key, amount), values))
-            for key, values in comparison.totals.iterrows()
-        ]
-        self.totals.show_rows([head, *totals])
+        self.totals.show_rows([head, *compared_totals(comparison, [plan, second.plan])])
         settings = [
             (str(key), *map(_setting, values))
             for key, values in comparison.settings.iterrows()
@@ -61,8 +52,8 @@ class ComparePanel(Panel):
         self.settings.show_rows([head, *settings] if settings else [])
         selected = comparison.buildings[comparison.buildings.index.isin(self.workspace.selection, "id")]
         choices = [
-            (f"{building}: {column_label(plan, decision)}", _decision(plan, ours), _decision(second.plan, theirs))
-            for (building, decision), ours, theirs in selected.head(MOST_ROWS).itertuples()
+            (f"{building}: {column_label(plan, decision)}", *map(decision_text, (plan, second.plan), values))
+            for (building, decision), *values in selected.head(MOST_ROWS).itertuples()
         ]
         self.choices.show_rows([head, *choices] if choices else [])
 
@@ -72,11 +63,5 @@ def _setting(value: Any) -> str:
 
 
 def _rules(plan: Plan) -> str:
-    rules = (f"{scope_of(rule)}: {', '.join(demands_of(rule, plan.catalogue))}" for rule in plan.scenario.rules)
+    rules = (f"{scope_of(rule)}: {', '.join(rule_demands(plan.catalogue, rule))}" for rule in plan.scenario.rules)
     return "\n".join(rules) or "None"
-
-
-def _decision(plan: Plan, value: Any) -> str:
-    if isinstance(value, bool | np.bool_):
-        return "Yes" if value else "No"
-    return "Not in the plan" if value is None else "None" if value == "none" else item_label(plan.catalogue, value)

@@ -5,26 +5,13 @@ from pathlib import Path
 from gisdistrict.results.wording import amount, counted
 
 from ..bridge import Signal
+from ..notes import NotesList
 from ..state.project import KeptPlan
-from ..state.survey import Survey
 from ..state.workspace import Change, Workspace
 from ..widgets import Facts, Page, boxed, breakable, button, column, label, row, say
 from .base import Panel
-from .notes import NotesList, skipped_notes
 
 NO_INPUTS = "Only finished plans are open. To edit buildings or solve again, add the files that they were made from."
-
-
-def survey_facts(survey: Survey) -> list[tuple[str, str]]:
-    district, heat_kwh = survey.chosen, survey.space_heat_kwh()
-    buildings = district.buildings
-    of_all = "" if survey.inputs.ids is None else f" of {len(survey.whole.buildings):,}"
-    return [
-        ("Buildings", f"{len(buildings):,}{of_all}, {buildings['heated'].sum():,} heated"),
-        ("Floor area", f"{amount(buildings['floor_area_m2'].sum())} m²"),
-        ("Land", f"{amount(district.area_m2 / 1e4)} ha"),
-        ("Space heat", "…" if heat_kwh is None else f"{amount(heat_kwh / 1000)} MWh a year"),
-    ]
 
 
 def _plan_facts(kept: KeptPlan | None) -> list[tuple[str, str]]:
@@ -76,10 +63,10 @@ class DistrictPanel(Panel):
         selection, planned = workspace.selection & self._all, self._planned
         self.name.setText(breakable(workspace.title))
         say(self.hint, "" if inputs else NO_INPUTS)
-        self.facts.show_rows(survey_facts(survey) if survey else _plan_facts(workspace.shown))
+        self.facts.show_rows(survey.facts() if survey else _plan_facts(workspace.shown))
         self.files.show_rows(self._files())
         self.change.setText("Change input…" if inputs else "Add the footprints…")
-        self.notes.show_notes([*survey.notes, *skipped_notes(survey.whole)] if survey else [])
+        self.notes.show_notes(survey.notes if survey else [])
         self._choice.setVisible(survey is not None)
         how = "Select buildings on the map or in the table."
         self.selected.setText(f"{counted(len(selection), 'building')} selected." if selection else how)

@@ -4,19 +4,16 @@ from gisdistrict.results import flows
 from gisdistrict.results.headlines import district_headlines, saving_headlines, unit_sizes
 from gisdistrict.results.indicators import INDICATORS, district_indicators
 from gisdistrict.results.plan import Front
-from gisdistrict.results.wording import SHARING, amount, gap_in_words, item_label, status_label
+from gisdistrict.results.wording import BASELINES, SHARING, amount, gap_in_words, item_label, status_label
 
 from ..chart import Chart
+from ..notes import NotesList
 from ..state.project import KeptPlan
 from ..state.workspace import Change, Workspace
 from ..widgets import Choice, Facts, Fold, Page, boxed, breakable, column, label, row, say
 from .base import Panel
-from .notes import NotesList
 
 OUTDATED = "This plan was solved with other input or another scenario than the project has now."
-UNSOUND = "Do not rely on this plan."
-"""How the notes of a failed audit begin. Importing it from the planner would load the solver into the window."""
-BASELINES = {"today": "Against today", "alone": "Against each building alone"}
 TILES = ("Total cost", "Emissions", "Investment")
 
 
@@ -40,8 +37,8 @@ class PlanPanel(Panel):
             for title, figure, unit in zip(TILES, self.figures, self._units, strict=True)
         ]
         self.status, self.gap = label(role="heading"), label(role="note")
-        self.savings = {name: Facts(title) for name, title in BASELINES.items()}
-        self.facts, self.plant = Facts("What is built"), Facts("At the plant")
+        self.savings = {name: Facts(f"Against {title.lower()}") for name, title in BASELINES.items()}
+        self.facts, self.plant = Facts("What is built"), Facts("Shared by the district")
         self.indicators, self.notes = Facts(), NotesList()
         more = Fold("Indicators", boxed(column(self.indicators)))
         page = Page(
@@ -58,7 +55,7 @@ class PlanPanel(Panel):
             return
         self._kept, plan, summary = kept, kept.plan, kept.plan.summary
         self.name.setText(breakable(kept.name))
-        say(self.unsound, next((note.message for note in plan.notes if note.message.startswith(UNSOUND)), ""))
+        say(self.unsound, plan.faults[0].message if plan.faults else "")
         money = summary.currency
         tiles = (
             (summary.totex, f"{money}/year"),

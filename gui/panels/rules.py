@@ -5,9 +5,10 @@ from PyQt6.QtWidgets import QListWidget
 
 from gisdistrict.catalogue import Catalogue
 from gisdistrict.errors import InputError
+from gisdistrict.results.wording import rule_demands
 from gisdistrict.scenario import Rule
 
-from ..forms.rule import RuleDialog, demands_of, matches, scope_of
+from ..forms.rule import RuleDialog, matches, scope_of
 from ..state.workspace import Change, Workspace
 from ..widgets import button, column, label, row
 from .base import Panel
@@ -41,7 +42,7 @@ class RulesPanel(Panel):
     def refresh(self) -> None:
         catalogue = Catalogue.of(self.workspace.draft.scenario)
         texts = [
-            f"{rule.name or f'Rule {number}'}\nFor {scope_of(rule)}: {', '.join(demands_of(rule, catalogue))}"
+            f"{rule.name or f'Rule {number}'}\nFor {scope_of(rule)}: {', '.join(rule_demands(catalogue, rule))}"
             for number, rule in enumerate(self._rules, 1)
         ]
         if texts != [item.text() for place in range(self.list.count()) if (item := self.list.item(place))]:

@@ -4,10 +4,9 @@ import pandas as pd
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QProgressBar
 
-from gisdistrict.results.wording import OBJECTIVES, amount
+from gisdistrict.results.wording import amount, gap_text, objective_title
 
 from ..chart import Chart
-from ..forms.naming import gap_text
 from ..state.runs import Runs
 from ..state.workspace import Change, Workspace
 from ..widgets import Facts, boxed, button, column, label, row
@@ -51,7 +50,6 @@ class SolvePanel(Panel):
             self.chart.hide()
             return
         scenario = runs.job.scenario
-        unit = "kg CO₂-eq" if scenario.objective == "gwp" else scenario.economics.currency
         known = next((each for each in reversed(runs.events) if each.plan is not None or each.bound is not None), None)
         minutes, seconds = divmod(int(runs.seconds), 60)
         rows = [("Time", f"{minutes}:{seconds:02}")]
@@ -59,7 +57,7 @@ class SolvePanel(Panel):
             rows += [("Best plan", amount(known.plan, 4)), ("Proven bound", amount(known.bound, 4))]
             rows.append(("Gap", gap_text(known.gap)))
         self.facts.show_rows(rows)
-        title = f"{OBJECTIVES[scenario.objective].capitalize()}, {unit} per year"
+        title = objective_title(scenario.objective, scenario.economics.currency)
         self._plot(title if runs.job.points is None else "Cost or emissions of the point under way")
 
     def _follow(self, _: None) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 from gisdistrict.gis import Inputs
 from gisdistrict.results import folder_kind, load_plan
 from gisdistrict.results.manifest import GEOPACKAGE, SUMMARY, read_manifest
+from gisdistrict.results.wording import exact
 from gisdistrict_data import FOLDER
 
 from .draft import Draft, Variant
@@ -37,11 +38,11 @@ def open_work(path: Path, scratch: Path) -> Project:
 def _plans_in(folder: Path) -> list[KeptPlan]:
     name, kind = folder.resolve().name, folder_kind(folder) or "plan"
     manifest = read_manifest(folder, kind)
-    folders = [folder / Path(inner).name for inner in manifest.plans] or [folder]
+    folders = manifest.plan_folders(folder)
     names = {
         "plan": [name],
         "front": [f"{name}, point {number}" for number in range(1, len(folders) + 1)],
-        "sweep": [name, *(f"{manifest.key} = {value:g}" for value in manifest.values)],
+        "sweep": [name, *(f"{manifest.key} = {exact(value)}" for value in manifest.values)],
     }
     found = zip(names[kind], folders, strict=False)
     return [KeptPlan(label, load_plan(source), name if kind == "front" else "") for label, source in found]

@@ -131,6 +131,12 @@ def load_project(path: Path, scratch: Path) -> Project:
     return Project(draft, tuple(plans), shown)
 
 
+def with_companions(source: Path) -> list[Path]:
+    """A file, and those beside it that belong to it, such as a shapefile's attributes."""
+    beside = source.parent.glob(f"{glob.escape(source.stem)}.*")
+    return [source, *(file for file in beside if file.stem == source.stem and file.suffix.lower() in COMPANIONS)]
+
+
 def _read_manifest(text: bytes, path: Path) -> _Manifest:
     raw = json.loads(text)
     version = raw.get("format_version") if isinstance(raw, dict) else None
@@ -176,9 +182,8 @@ def _copy_of(source: Path, scratch: Path) -> Path:
         shutil.copytree(source, folder / source.name, dirs_exist_ok=True, copy_function=shutil.copyfile)
     elif source.exists():
         folder.mkdir(parents=True, exist_ok=True)
-        for file in source.parent.glob(f"{glob.escape(source.stem)}.*"):
-            if file.name == source.name or (file.stem == source.stem and file.suffix.lower() in COMPANIONS):
-                shutil.copyfile(file, folder / file.name)
+        for file in with_companions(source):
+            shutil.copyfile(file, folder / file.name)
     elif not folder.exists():
         raise InputError(f"{source}: this file has gone, so the project cannot hold a copy. Put it back, or remove it.")
     return folder

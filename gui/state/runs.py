@@ -41,10 +41,11 @@ class Runs:
         return self.solve is not None and not self.solve.stopping
 
     def start(self, points: int | None = None, warm: Plan | None = None) -> None:
-        """Solve the draft as it is now. It may be edited meanwhile."""
+        """Solve the draft as it is now, from its files as they are now. It may be edited meanwhile."""
         workspace, draft = self._workspace, self._workspace.draft
         if self.solve or draft.inputs is None:
             return
+        workspace.reread_changed_files()
         checkpoint = workspace.scratch / f"checkpoint-{draft.fingerprint()}"
         job = Job(draft.inputs, draft.scenario, workspace.scratch / "solver.log", checkpoint, points, warm)
         try:
@@ -59,7 +60,9 @@ class Runs:
         """Solve the shown plan's scenario again from its pool, as a new scenario that has this rule as well."""
         workspace = self._workspace
         if (kept := workspace.shown) and self.can_start:
-            scenario = (workspace.draft.posing(kept.fingerprint) or kept.plan).scenario
+            scenario, solved = (workspace.draft.posing(kept.fingerprint) or kept.plan).scenario, kept.plan.scenario
+            # The project's scenario knows where its files are now, but not the aim and limit of a point on a front.
+            scenario = scenario.model_copy(update={"objective": solved.objective, "limits": solved.limits})
             rules = [each for each in scenario.rules if (each.name, each.ids) != (rule.name, rule.ids)]
             workspace.edit("pin", workspace.draft.with_variant(rule.name, scenario).with_rules([*rules, rule]))
             self.start(warm=kept.plan)
@@ -96,12 +99,10 @@ class Runs:
             return
         workspace, self.solve, self._ended = self._workspace, None, time.monotonic()
         if plans := outcome.plans:
-            front = (
-                "" if job.points is None else unused(f"{draft.name} front", [each.front for each in workspace.plans])
-            )
+            front = "" if job.points is None else unused(f"{draft.name} front", workspace.fronts)
             names = [f"{front}, point {number}" if front else draft.name for number in range(1, len(plans) + 1)]
             found, problem = zip(names, plans, strict=True), draft.fingerprint()
-            workspace.add_plans(KeptPlan(name, plan, front, problem) for name, plan in found)
+            workspace.add_plans([KeptPlan(name, plan, front, problem) for name, plan in found])
             self.verdict = f"Points on the front: {len(plans)}." if front else f"{status_label(plans[0].summary)}."
             workspace.told.emit(self.verdict)
         else:

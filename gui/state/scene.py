@@ -10,8 +10,10 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
+from gisdistrict.errors import Note
 from gisdistrict.gis.district import District
 from gisdistrict.results.plan import Plan
+from gisdistrict.results.projection import crs_around
 from gisdistrict.results.wording import amount
 
 Shapes = NDArray[Any]
@@ -37,7 +39,7 @@ class Frame:
 
     @cached_property
     def crs(self) -> CRS:
-        return CRS(f"+proj=tmerc +lon_0={self.longitude} +lat_0={self.latitude} +datum=WGS84 +units=m")
+        return crs_around(self.longitude, self.latitude)
 
     @cached_property
     def _from_degrees(self) -> Transformer:
@@ -142,6 +144,12 @@ class Scene:
             return None
         (west, south), (east, north) = np.nanmin(boxes[:, :2], axis=0), np.nanmax(boxes[:, 2:], axis=0)
         return float(west), float(south), float(east), float(north)
+
+    def place_of(self, note: Note) -> Box | None:
+        """The box around a note's buildings, or else its location."""
+        if box := self.extent(frozenset(note.ids)):
+            return box
+        return (*self.frame.to_metres(*note.location),) * 2 if note.location else None
 
     def building_at(self, x_m: float, y_m: float, reach_m: float) -> int | None:
         """The row of the nearest footprint; of overlapping ones, the smallest."""

@@ -1,7 +1,9 @@
 """The district before any solve: what the files give, and the heat that the buildings need as they stand."""
 
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -17,25 +19,32 @@ from gisdistrict.gis.layers import BUILDINGS, read_layer
 from gisdistrict.gis.log import Log
 from gisdistrict.gis.schemas import Schemas
 from gisdistrict.results.plan import Plan
+from gisdistrict.results.wording import amount, some
 from gisdistrict.scenario import Scenario
 
+from .project import with_companions
 from .scene import Frame, Scene
 from .sheet import Picture, Sheet
 
 SKETCH_FROM = 1500
 DRAWING_S = 2e-5
+Stamp = tuple[Path, int, int]
 Prepare = Callable[[Scene], object]
 """Lets a view do its own slow work on a scene while that is still on the thread that reads."""
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """`whole` has every building of the file, and `chosen` those to be planned. `demand` comes last."""
+    """`whole` has every building of the file, and `chosen` those to be planned. `demand` comes last.
+
+    `stamps` are those of the files just before they were read.
+    """
 
     inputs: Inputs
     whole: District
     chosen: District
     scene: Scene
+    stamps: frozenset[Stamp]
     demand: Demand | None = None
     demand_basis: tuple[object, ...] = ()
 
@@ -45,7 +54,35 @@ class Survey:
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        return (*self.chosen.notes, *(self.demand.notes if self.demand else ()))
+        return (*self.chosen.notes, *(self.demand.notes if self.demand else ()), *self._skipped)
+
+    @cached_property
+    def _skipped(self) -> list[Note]:
+        """One note for each reason. It points at the building that the reason names, if any."""
+        reasons = defaultdict(list)
+        for feature in self.whole.skipped:
+            reasons[feature.reason].append(feature.id)
+        notes, known = [], set(self.scene.ids)
+        for reason, ids in reasons.items():
+            several = f"{len(ids):,} features are skipped ({some(ids, 4)}): each"
+            subject = f"{ids[0]} is skipped: it" if len(ids) == 1 else several
+            notes.append(Note(f"{subject} {reason}.", tuple(known.intersection(reason.split()))))
+        return notes
+
+    def facts(self) -> list[tuple[str, str]]:
+        """The chosen buildings in a few rows of label and text."""
+        buildings, heat_kwh = self.chosen.buildings, self.space_heat_kwh()
+        of_all = "" if self.inputs.ids is None else f" of {len(self.whole.buildings):,}"
+        return [
+            ("Buildings", f"{len(buildings):,}{of_all}, {buildings['heated'].sum():,} heated"),
+            ("Floor area", f"{amount(buildings['floor_area_m2'].sum())} m²"),
+            ("Land", f"{amount(self.chosen.area_m2 / 1e4)} ha"),
+            ("Space heat", "…" if heat_kwh is None else f"{amount(heat_kwh / 1000)} MWh a year"),
+        ]
+
+    def is_stale(self) -> bool:
+        """Whether another program has changed one of the files since."""
+        return self.stamps != _stamps(self.inputs)
 
     def contradicts(self, plan: Plan) -> bool:
         """Whether the plan has other buildings, floor areas or weather."""
@@ -79,21 +116,35 @@ def take_survey(
 
 
 def _stages(inputs: Inputs, scenario: Scenario, earlier: Survey | None) -> Iterator[Survey | Picture]:
+    if earlier is None and (sketch := _sketch(inputs)):
+        yield sketch
+    if earlier and earlier.is_stale():
+        earlier = None
     if earlier and earlier.inputs == inputs:
         survey = earlier
     else:
-        if earlier is None and (sketch := _sketch(inputs)):
-            yield sketch
-        everything = replace(inputs, ids=None)
+        everything, stamps = replace(inputs, ids=None), _stamps(inputs)
         same_file = earlier and replace(earlier.inputs, ids=None) == everything
         whole = earlier.whole if earlier and same_file else read_district(everything)
         chosen = whole if inputs.ids is None else read_district(inputs)
-        survey = Survey(inputs, whole, chosen, Scene.of_district(whole, chosen))
+        survey = Survey(inputs, whole, chosen, Scene.of_district(whole, chosen), stamps)
         yield survey
     if survey.demand_basis != demand_basis(scenario):
         weather = Path(inputs.weather) if inputs.weather else None
         demand = build_demand(survey.chosen, weather, scenario, Catalogue.of(scenario))
         yield replace(survey, demand=demand, demand_basis=demand_basis(scenario))
+
+
+def _stamps(inputs: Inputs) -> frozenset[Stamp]:
+    """The size and time of each input file, and of its companions."""
+    named = (inputs.buildings, inputs.streets, inputs.weather, inputs.boundary, *inputs.join, *inputs.schemas)
+    stamps = set()
+    for path in filter(None, named):
+        for file in with_companions(Path(path)):
+            with suppress(OSError):
+                status = file.stat()
+                stamps.add((file, status.st_size, status.st_mtime_ns))
+    return frozenset(stamps)
 
 
 def _sketch(inputs: Inputs) -> Picture | None:

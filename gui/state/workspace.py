@@ -3,7 +3,7 @@
 import shutil
 import tempfile
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from enum import Flag, auto
 from pathlib import Path
@@ -68,6 +68,10 @@ class Workspace:
         return Project(self.draft, self.plans, self.plans.index(self.shown) if self.shown else None)
 
     @property
+    def fronts(self) -> set[str]:
+        return {each.front for each in self.plans if each.front}
+
+    @property
     def empty(self) -> bool:
         return self.draft.inputs is None and not self.plans
 
@@ -112,9 +116,11 @@ class Workspace:
 
     def is_outdated(self, kept: KeptPlan) -> bool:
         """Whether the project no longer poses the problem that the plan solved, as far as that can be told."""
-        if kept.fingerprint:
-            return self.draft.posing(kept.fingerprint) is None
-        return self.survey is not None and self.survey.contradicts(kept.plan)
+        if kept.fingerprint and self.draft.posing(kept.fingerprint) is None:
+            return True
+        # A fingerprint knows files by their names alone, so the survey has the last word once it has caught up.
+        survey = self.survey
+        return survey is not None and survey.inputs == self.draft.inputs and survey.contradicts(kept.plan)
 
     def edit(self, label: str, draft: Draft) -> None:
         """Take a changed draft as one step that can be undone."""
@@ -151,12 +157,12 @@ class Workspace:
         self.compared = kept if self.shown and kept is not self.shown else None
         self._content_changed()
 
-    def add_plans(self, plans: Iterable[KeptPlan]) -> None:
-        """Keep them, under names that differ, and show the first."""
-        first = len(self.plans)
+    def add_plans(self, plans: Sequence[KeptPlan]) -> None:
+        """Keep them, and show the first. Names differ, also those of fronts, which would otherwise become one."""
+        first, fronts = len(self.plans), {each.front: unused(each.front, self.fronts) for each in plans if each.front}
         for kept in plans:
-            name = unused(kept.name, [each.name for each in self.plans])
-            self.plans += (kept if name == kept.name else replace(kept, name=name),)
+            name, front = unused(kept.name, [each.name for each in self.plans]), fronts.get(kept.front, "")
+            self.plans += (kept if (name, front) == (kept.name, kept.front) else replace(kept, name=name, front=front),)
         self.compared = None
         self.show(self.plans[first])
 
@@ -182,6 +188,11 @@ class Workspace:
         self._resurvey()
         self._content_changed()
 
+    def reread_changed_files(self) -> None:
+        if self.survey and self.survey.is_stale():
+            self._resurvey()
+            self.changed.emit(Change.STATUS)
+
     def clear(self) -> None:
         self._begin(Project(Draft()), None)
 
@@ -201,7 +212,7 @@ class Workspace:
 
         def opened(project: Project) -> None:
             if project.plans:
-                self.add_plans(replace(kept, fingerprint="") for kept in project.plans)
+                self.add_plans([replace(kept, fingerprint="") for kept in project.plans])
 
         self.run(f"Opening {path.name}", lambda: open_work(path, self.scratch), opened)
 

@@ -9,7 +9,7 @@ from shapely import box
 from gisdistrict.errors import InputError
 from gisdistrict.gis import Inputs
 from gisdistrict_gui import commands
-from gisdistrict_gui.forms.importing import ImportDialog
+from gisdistrict_gui.forms.importing import ImportDialog, with_file
 from gisdistrict_gui.state import survey
 from tests.gui import street
 from tests.gui.planner import texts
@@ -100,6 +100,26 @@ def test_dropped_files_get_their_roles_and_a_bad_one_changes_nothing(planner, tm
     assert "weather.epw" in dialog.failure.text()
     planner.click_button(dialog, "Cancel")
     assert planner.workspace.draft.inputs.weather is None and not planner.workspace.modified
+
+
+def test_every_dropped_table_is_joined_and_no_role_is_given_twice(at_street, tmp_path, monkeypatch):
+    paths, imported = [tmp_path / name for name in ("road.gpkg", "a.csv", "b.csv")], []
+    monkeypatch.setattr(at_street.window.files, "import_files", lambda inputs, fresh: imported.append(inputs))
+
+    def join(dialog):
+        assert "Streets" not in [each.text() for each in dialog.buttons()]
+        at_street.click_button(dialog, "Table to join")
+
+    with at_street.answering("Streets", join, join):
+        at_street.drop(*paths)
+    at_street.wait(lambda: imported)
+    assert [imported[0].streets, *imported[0].join] == paths
+
+
+def test_other_footprints_keep_how_the_streets_are_read():
+    streets = {"streets": "town.gpkg", "streets_layer": "lanes", "snap_m": 8.0}
+    before = Inputs(buildings="a.shp", layer="a", ids=("1",), **streets)
+    assert with_file(before, "buildings", "b.shp") == Inputs(buildings="b.shp", **streets)
 
 
 def test_the_sample_opens_with_every_theme_that_needs_no_solve(planner):

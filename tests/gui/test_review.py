@@ -2,6 +2,7 @@
 
 import xml.etree.ElementTree as ElementTree
 from dataclasses import replace
+from pathlib import Path
 
 import geopandas as gpd
 import openpyxl
@@ -18,6 +19,7 @@ from gisdistrict.results.wording import amount
 from gisdistrict.scenario import Rule
 from gisdistrict_gui.chart import Chart
 from gisdistrict_gui.state.project import KeptPlan
+from tests.gui import street
 from tests.gui.planner import texts
 from tests.gui.street import FLATS, HOUSE, OFFICE, SHED
 
@@ -150,3 +152,20 @@ def test_everything_exports_and_names_stay_text(at_plan, tmp_path):
     planner.will_pick(tmp_path / "map.png" / "map.png")
     planner.menu(maps)
     assert "cannot be written" in texts(planner.window.banner)
+
+
+def test_two_fronts_of_one_name_stay_two(at_plan):
+    workspace = at_plan.workspace
+    points = [replace(kept, front="front") for kept in workspace.plans]
+    for _ in range(2):
+        workspace.add_plans([replace(kept) for kept in points])
+    assert [kept.front for kept in workspace.plans[2:]] == ["front", "front", "front (2)", "front (2)"]
+
+
+def test_a_plan_is_outdated_by_other_footprints_in_a_file_of_the_same_name(at_plan, tmp_path):
+    workspace, kept = at_plan.workspace, at_plan.workspace.shown
+    newer = tmp_path / Path(workspace.draft.inputs.buildings).name
+    street.buildings().assign(floors=5).to_file(newer)
+    workspace.edit("input", replace(workspace.draft, inputs=replace(workspace.draft.inputs, buildings=newer)))
+    at_plan.settle()
+    assert workspace.draft.posing(kept.fingerprint) and at_plan.window.plan.outdated.isVisible()

@@ -1,13 +1,16 @@
 """Solving in another process, and the whole job from a file to a reopened project."""
 
 import shutil
+from dataclasses import replace
 
 import psutil
 import pytest
 
 from gisdistrict.catalogue import Catalogue
+from gisdistrict.gis import Inputs
 from gisdistrict.scenario import Rule, Scenario
 from gisdistrict.scenario_file import to_toml, with_settings
+from tests.gui import street
 from tests.gui.planner import texts
 from tests.gui.street import FLATS, HOUSE, OFFICE, SHED
 
@@ -104,6 +107,30 @@ def test_a_pinned_choice_is_solved_from_the_pool_as_a_new_scenario(at_plan):
     assert after.scenario.heat_network.kind == "none" and planner.cell(HOUSE, "Heating") == "Wood boiler"
     assert after.summary.totex >= before.plan.summary.solver.lower_bound
     assert not planner.workspace.is_outdated(before)
+
+
+@pytest.mark.parametrize("point", [{"objective": "gwp"}, {"limits.gwp_kg": 30_000}])
+def test_a_pin_on_a_point_of_a_front_keeps_its_aim_and_limit(at_plan, monkeypatch, point):
+    workspace, runs, kept = at_plan.workspace, at_plan.window.runs, at_plan.workspace.shown
+    solved, rule = with_settings(kept.plan.scenario, point), Rule(name="pinned", ids=(HOUSE,), system="wood_boiler")
+    workspace.add_plans([replace(kept, plan=replace(kept.plan, scenario=solved), front="front")])
+    started = []
+    monkeypatch.setattr(runs, "start", lambda warm: started.append(workspace.draft.scenario))
+    runs.pin(rule)
+    assert started == [solved.model_copy(update={"rules": (*solved.rules, rule)})]
+
+
+def test_a_solve_brings_the_map_up_to_date_with_a_file_edited_elsewhere(planner, tmp_path):
+    path, _ = street.write(tmp_path / "input", "houses.shp")
+    planner.workspace.start(Inputs(buildings=path))
+    planner.settle()
+    assert not planner.workspace.survey.is_stale()
+    street.buildings().assign(year=2011).to_file(tmp_path / "edited.shp")
+    shutil.copyfile(tmp_path / "edited.dbf", path.with_suffix(".dbf"))
+    planner.window.runs.start()
+    planner.window.runs.abandon()
+    planner.settle()
+    assert planner.cell(FLATS, "Year") == "2011"
 
 
 def test_a_click_on_a_pareto_point_shows_its_plan(at_street, tmp_path):

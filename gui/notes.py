@@ -1,39 +1,17 @@
 """The list of what was assumed, mended or skipped."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QLabel, QWidget
 
 from gisdistrict.errors import Note
-from gisdistrict.gis import District
 
-from ..bridge import Signal
-from ..forms.naming import in_app_words
-from ..state.scene import Box, Scene
-from ..widgets import column, label, literal
+from .bridge import Signal
+from .naming import in_app_words
+from .widgets import column, label, literal
 
-MOST_NOTES, MOST_IDS = 60, 4
-
-
-def skipped_notes(district: District) -> list[Note]:
-    """One note for each reason. It points at the building that the reason names, if any."""
-    reasons = defaultdict(list)
-    for feature in district.skipped:
-        reasons[feature.reason].append(feature.id)
-    notes, known = [], set(district.buildings["id"].tolist()) if reasons else set()
-    for reason, ids in reasons.items():
-        listed = ", ".join(ids[:MOST_IDS]) + ", …" * (len(ids) > MOST_IDS)
-        subject = f"{listed} is skipped: it" if len(ids) == 1 else f"{len(ids):,} features are skipped ({listed}): each"
-        notes.append(Note(f"{subject} {reason}.", tuple(known.intersection(reason.split()))))
-    return notes
-
-
-def place_of(note: Note, scene: Scene) -> Box | None:
-    if box := scene.extent(frozenset(note.ids)):
-        return box
-    return (*scene.frame.to_metres(*note.location),) * 2 if note.location else None
+MOST_NOTES = 60
 
 
 class NotesList(QWidget):

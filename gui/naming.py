@@ -1,12 +1,11 @@
 """A planner's words for the keys and choices of the schemas. What is not listed is spelt out from its key."""
 
-import math
 import re
 
 from pydantic.fields import FieldInfo
 
 from gisdistrict.catalogue import Catalogue
-from gisdistrict.results.wording import OBJECTIVES, PACKAGES, amount
+from gisdistrict.results.wording import OBJECTIVES, PACKAGES
 
 WORDS = {
     **{key: words.capitalize() for key, words in OBJECTIVES.items()},
@@ -53,11 +52,6 @@ def unset_text(field: FieldInfo) -> str:
 
 def help_for(field: FieldInfo) -> str:
     return re.sub(r"`(\w+)`", lambda name: f"“{words_for(name[1])}”", field.description or "")
-
-
-def gap_text(gap: float | None) -> str:
-    """Rounded up, so that it claims no more than is proven."""
-    return amount(None) if gap is None or not math.isfinite(gap) else f"{math.ceil(1000 * gap - 1e-9) / 10:g}%"
 
 
 def heating_units(catalogue: Catalogue) -> list[tuple[str, str]]:
