@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
 from .catalogue import TABLES, Catalogue, nearest
+from .decoding import decode
 from .errors import InputError
 from .scenario import Rule, Scenario, Section
 
@@ -36,12 +37,16 @@ def load_scenario(path: str | Path | None = None, settings: Settings = ()) -> Sc
     """
     scenario = Scenario()
     if path is not None:
-        from .tables import read_text
+        from .tables import check_file
 
         path = Path(path).expanduser()
         if not path.is_file():
             raise InputError(f"{path}: there is no such scenario file.")
-        scenario = _anchored(from_toml(read_text(path), str(path)), path.resolve().parent)
+        decoded = decode(check_file(path).read_bytes())
+        scenario = from_toml(decoded.lines, str(path))
+        if decoded.doubtful and not to_toml(scenario).isascii():  # a comment may be in any code page
+            raise decoded.refusal(str(path))
+        scenario = _anchored(scenario, path.resolve().parent)
     return with_settings(scenario, settings)
 
 

@@ -1,6 +1,5 @@
 """Text, tables and numbers as people and their spreadsheets save them."""
 
-import codecs
 import csv
 import datetime as dt
 import io
@@ -13,7 +12,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .errors import InputError
+from .dbase import encoding_of
+from .decoding import decode
+from .errors import InputError, Note
 
 __all__ = ["numbers", "read_table", "read_text"]
 
@@ -22,14 +23,6 @@ MAX_UNZIPPED_BYTES = 4 * 1024**3
 MAX_ZIP_RATIO = 200
 MAX_ROWS = 2_000_000
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_WESTERN = re.compile("[äöüßéèêëàâçîïôûùáíóúñÄÖÜÉ°²³€]")
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _EITHER = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 _COMMA_DECIMAL = r"[+-]?(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+),\d+(?:[eE][+-]?\d+)?|[+-]?[1-9]\d{0,2}(?:\.\d{3}){2,}"
@@ -79,38 +72,25 @@ def check_rows(count: int, name: str) -> None:
         raise InputError(f"{name} has {count:,} rows and the limit is {MAX_ROWS:,}. Export the district alone.")
 
 
-def encoding_of(raw: bytes) -> str:
-    """What the bytes mark, else UTF-8 if they are valid in it, else the Western code page that gives most letters."""
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return encoding
-    head = raw[:400]
-    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-        if zeros.count(0) > 0.6 * len(zeros):
-            return encoding
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError:
-        high = bytes(raw).translate(None, bytes(range(128)))
-        pages = ("cp1252", "cp850", "mac_roman")
-        letters = {page: len(_WESTERN.findall(high.decode(page, "replace"))) for page in pages}
-        letters["cp1252"] = 2 * letters["cp1252"] + sum(map(high.count, b"\x92\x93\x94\x96")) // 2
-        return max(pages, key=letters.__getitem__)
-    return "utf-8"
+def read_text(path: str | Path, notes: list[Note] | None = None) -> str:
+    """A text file's content, with plain line ends.
+
+    A guess at its encoding is added to `notes`. Without them, only a guess that gives plain Western text is taken.
+    """
+    file = check_file(path)
+    decoded = decode(file.read_bytes())
+    if notes is not None:
+        notes += map(Note, decoded.remarks(file.name))
+    elif decoded.doubtful and "\x00" not in decoded.text:
+        raise decoded.refusal(file.name)
+    return decoded.lines
 
 
-def read_text(path: str | Path) -> str:
-    """A text file's content, with plain line ends."""
-    raw = check_file(path).read_bytes()
-    text = raw.decode(encoding_of(raw), "replace").lstrip("\ufeff").rstrip("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def read_table(path: str | Path) -> pd.DataFrame:
+def read_table(path: str | Path, notes: list[Note] | None = None) -> pd.DataFrame:
     """A CSV, XLSX or DBF file as trimmed text cells, without title rows, empty rows or empty nameless columns.
 
     The index is the row's number in the file. `attrs["decimal"]` is the decimal mark where the table shows it, and
-    "?" where semicolons suggest that a point may group thousands.
+    "?" where semicolons suggest that a point may group thousands. `notes` are those of `read_text`.
     """
     file = check_file(path)
     with file.open("rb") as stream:
@@ -118,8 +98,8 @@ def read_table(path: str | Path) -> pd.DataFrame:
     if magic == b"\xd0\xcf\x11\xe0" or file.suffix.lower() in (".ods", ".numbers"):
         raise InputError(f"{file.name} is in a spreadsheet format that cannot be read. Save it as .xlsx or .csv.")
     if file.suffix.lower() == ".dbf":
-        return _dbf_table(file)
-    rows, delimiter = (_sheet_rows(file), "") if magic == b"PK\x03\x04" else _csv_rows(file)
+        return _dbf_table(file, notes)
+    rows, delimiter = (_sheet_rows(file), "") if magic == b"PK\x03\x04" else _csv_rows(file, notes)
     table = _frame(rows, file.name)
     sample = _tidy(pd.Series(table.head(2000).to_numpy().ravel(), dtype=str))
     table.attrs["decimal"] = _decimal_mark(sample[sample.str.len() < 30]) or ("?" if delimiter == ";" else "")
@@ -168,22 +148,6 @@ def cell_text(value: object) -> str:
     return str(value)
 
 
-def dbf_encoding(file: Path) -> str | None:
-    """The encoding of a dBase table's text, or None to go by the code page that its header or `.cpg` declares."""
-    raw = file.read_bytes()
-    records = raw[int.from_bytes(raw[8:10], "little") :]
-    # A field's width can cut a character in two, so a few faults do not rule out UTF-8.
-    text = records.decode("utf-8", "replace")
-    faults = text.count("\ufffd")
-    if len(text) - len(text.encode("ascii", "ignore")) - faults >= 4 * faults:
-        return "UTF-8"
-    page = file.with_suffix(".cpg")
-    declared = page.read_bytes().upper() if page.is_file() else b""
-    if b"UTF" not in declared and (declared.strip() or raw[29:30] not in (b"\x00", b"\x57")):
-        return None
-    return "CP850" if encoding_of(records.replace(b"\x00", b" ")) == "cp850" else "CP1252"
-
-
 def _tidy(text: pd.Series) -> pd.Series:
     grouped = r"(?<=\d)[ '\u2019\u00a0\u202f](?=\d{3}(?!\d))"
     return text.str.strip().str.lstrip("'").str.replace("\u2212", "-").str.replace(re.compile(grouped), "", regex=True)
@@ -195,8 +159,8 @@ def _decimal_mark(text: pd.Series) -> str:
     return "" if comma == point else "," if comma else "."
 
 
-def _csv_rows(file: Path) -> tuple[list[list[str]], str]:
-    text = read_text(file)
+def _csv_rows(file: Path, notes: list[Note] | None) -> tuple[list[list[str]], str]:
+    text = read_text(file, notes)
     if "\x00" in text:
         raise InputError(f"{file.name} is not a text table. Save it as .csv or .xlsx.")
     csv.field_size_limit(2**31 - 1)
@@ -239,7 +203,7 @@ def _sheet_rows(file: Path) -> list[list[str]]:
         raise InputError(f"{file.name} is not a readable workbook. Save it again as .xlsx or .csv.") from error
 
 
-def _dbf_table(file: Path) -> pd.DataFrame:
+def _dbf_table(file: Path, notes: list[Note] | None) -> pd.DataFrame:
     import pyogrio
 
     with file.open("rb") as stream:
@@ -248,12 +212,17 @@ def _dbf_table(file: Path) -> pd.DataFrame:
     if not head or head[0] not in (0x02, 0x03, 0x04, 0x05, 0x30, 0x31, 0x43, 0x83, 0x8B, 0xF5):
         raise broken
     check_rows(int.from_bytes(head[4:8], "little"), file.name)
+    encoding = encoding_of(file, file.name)
+    if notes is not None:
+        notes += map(Note, encoding.remarks)
+    elif encoding.doubtful:
+        raise InputError(encoding.remarks[0])
     try:
         with warnings.catch_warnings(action="ignore"):
-            frame = pyogrio.read_dataframe(file.resolve(), read_geometry=False, encoding=dbf_encoding(file))
+            frame = pyogrio.read_dataframe(file.resolve(), read_geometry=False, encoding=encoding.gdal)
     except (RuntimeError, ValueError) as error:
         raise broken from error
-    table = frame.astype(object).map(cell_text).astype(str).set_axis(range(1, len(frame) + 1))
+    table = encoding.applied(frame).astype(object).map(cell_text).astype(str).set_axis(range(1, len(frame) + 1))
     table.attrs["decimal"] = "."
     return table
 

@@ -12,8 +12,20 @@ from ..errors import InputError
 from .district import FIELDS, HEATING_SYSTEMS, UNHEATED, USES
 from .features import Features
 from .log import Log, choices, listed
-from .schemas import OUTBUILDING, RESIDENTIAL, SKIP, UNITS, UNKNOWN, Column, Schemas, fold
-from .values import FIRST_YEAR, LAST_YEAR, each, filled, is_one_year, meanings, measures, use_shares, year_of
+from .schemas import OUTBUILDING, RESIDENTIAL, SKIP, UNKNOWN, Column, Schemas, fold
+from .units import units_of
+from .values import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    each,
+    filled,
+    is_one_year,
+    meanings,
+    measures,
+    unknown_units,
+    use_shares,
+    year_of,
+)
 
 # The range of each number, in metres, square metres and kWh a year. What lies outside is a placeholder or a slip.
 RANGES = {
@@ -106,7 +118,7 @@ def apply_edits(given: pd.DataFrame, edits: Mapping[str, Mapping[str, str | floa
                 )
             elif key in FIELDS[1:]:
                 low, high = RANGES.get(key, (FIRST_YEAR, LAST_YEAR))
-                number = measures(pd.Series([text]), 1.0, "", where).iloc[0]
+                number = measures(pd.Series([text]), key, 1.0, "", where).iloc[0]
                 if text and not low <= number <= high:
                     raise InputError(f"{where}: {key} must be a number from {low:g} to {high:g}, not '{text}'.")
                 given.at[name, key] = number
@@ -129,6 +141,9 @@ class _Reader:
     def text(self, column: Column) -> pd.Series:
         return filled(self.features.table[column.name])
 
+    def examples(self, column: Column, chosen: pd.Series) -> str:
+        return listed((f"'{cell}'" for cell in sorted(set(self.text(column)[chosen]))), 4) if chosen.any() else ""
+
     def skip(self, column: Column, chosen: pd.Series) -> None:
         for name, cell in self.text(column)[chosen].items():
             self.log.skip([str(name)], f"is not a standing building: its '{column.name}' is '{cell}'")
@@ -137,14 +152,14 @@ class _Reader:
         if supplied.any():
             self.used.setdefault(name, column.name)
         if name in FIELDS and unread.any():
-            cells = listed((f"'{cell}'" for cell in sorted(set(self.text(column)[unread]))), 4)
+            cells = self.examples(column, unread)
             what = "number of floors" if name == "floors" else name.replace("_", " ")
             self.log.about(unread, f"Not understood as {what} in '{column.name}', and left out: {cells}{advice}")
 
     def number(self, name: str) -> pd.Series:
         result = pd.Series(np.nan, self.index)
         for column in self.features.columns[name]:
-            values = self.measure(column, self.factor(name, column))
+            values = self.measure(name, column, self.factor(name, column))
             values = values.where(values.between(*RANGES[name]) & ~values.isin(_NINES))
             if name == "floors":
                 values = values.mask(values == 99)
@@ -152,25 +167,28 @@ class _Reader:
                 values[:] = np.nan
             open_rows = result.isna()
             self.report(name, column, open_rows & values.notna(), open_rows & values.isna() & (self.text(column) != ""))
+            unknown = open_rows & values.notna() & unknown_units(self.features.table[column.name], name)
+            message = f"Words after the number in '{column.name}' are no known unit, and are passed over"
+            self.log.about(unknown, f"{message}: {self.examples(column, unknown)}")
             result = result.fillna(values)
         return result
 
-    def measure(self, column: Column, factor: float) -> pd.Series:
+    def measure(self, name: str, column: Column, factor: float) -> pd.Series:
         where = f"{self.features.file}, column '{column.name}'"
         cells, decimal = self.features.table[column.name], self.features.decimals[column.name]
-        values = measures(cells, factor, decimal, where)
-        return values if factor == 1 else values.mask(measures(cells, 1.0, decimal, where).isin((999, *_NINES)))
+        values = measures(cells, name, factor, decimal, where)
+        return values if factor == 1 else values.mask(measures(cells, name, 1.0, decimal, where).isin((999, *_NINES)))
 
     def factor(self, name: str, column: Column) -> float:
         unit = column.unit or (_IN_FEET.get(name, "") if self.feet else "")
         if unit == _IN_FEET.get(name) and not self.feet:
             # A schema in feet is sometimes filled in metres, which its own footprint column gives away.
             for stated in self.features.columns["footprint"]:
-                ratio = self.measure(stated, 1.0) / shapely.area(self.features.shapes.to_numpy())
+                ratio = self.measure("footprint", stated, 1.0) / shapely.area(self.features.shapes.to_numpy())
                 if not stated.unit and ratio.between(0.7, 1.4).sum() > ratio.notna().sum() / 2:
                     return 1.0
             self.log.say(f"'{column.name}' is read in {'feet' if unit == 'ft' else 'square feet'}.")
-        return UNITS.get(unit, 1.0)
+        return units_of(name).get(unit, 1.0)
 
     def years(self) -> tuple[pd.Series, pd.Series]:
         years, period = pd.Series(np.nan, self.index), pd.Series(False, self.index)
@@ -218,7 +236,7 @@ class _Reader:
         listed_shares: list[list[tuple[str | None, float | None]]] = [[] for _ in self.index]
         for column in columns["use_share"]:
             if means := self.schemas.meaning("use", column.codes, _SHARE_WORDS.sub("", fold(column.name))):
-                for row, value in zip(listed_shares, self.measure(column, 1.0), strict=True):
+                for row, value in zip(listed_shares, self.measure("share", column, 1.0), strict=True):
                     if value > 0:
                         row.append((means, value))
                         self.used.setdefault("use", column.name)

@@ -11,14 +11,16 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import IO, Any
 
+from ..dbase import Encoding, encoding_of
+from ..decoding import decode
 from ..errors import InputError
-from ..tables import check_archive, check_file, dbf_encoding, read_text
+from ..tables import check_archive, check_file
 
 TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".dbf")
 _JSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".geojsonseq", ".ndjson", ".jsonl")
@@ -37,7 +39,7 @@ class Source:
     name: str
     copy: Path
     address: str
-    encoding: str | None = None
+    encoding: Encoding = field(default_factory=Encoding)
     declared: bool = True
     remarks: tuple[str, ...] = ()
 
@@ -127,7 +129,8 @@ def _shape_source(name: str, copy: Path, head: bytes) -> Source:
         raise InputError(
             f"The .dbf file of {name} is cut short or does not have one row for each shape. Export the layer again."
         )
-    return Source(name, copy, str(copy), dbf_encoding(table))
+    encoding = encoding_of(table, name)
+    return Source(name, copy, str(copy), encoding, remarks=encoding.remarks)
 
 
 def _write_index(shapes: Path, head: bytes) -> None:
@@ -144,7 +147,8 @@ def _write_index(shapes: Path, head: bytes) -> None:
 
 
 def _json_source(name: str, copy: Path) -> Source:
-    text = read_text(copy).strip()
+    decoded = decode(check_file(copy).read_bytes())
+    text = decoded.lines.strip()
     if not text.startswith("{"):
         raise InputError(f"{name} is not GeoJSON. Export it from your GIS as {_FORMATS}.")
     sequence = re.search(r"\}[ \t]*\n\s*\{", text) is not None
@@ -166,5 +170,5 @@ def _json_source(name: str, copy: Path) -> Source:
     copy.write_text(text, encoding="utf-8")
     esri = '"esriGeometry' in text[:5000]
     driver = "GeoJSONSeq" if sequence else "ESRIJSON" if esri else "GeoJSON"
-    remarks = (f"{name} gives its CRS as a link, which is not followed.",) if linked else ()
-    return Source(name, copy, f"{driver}:{copy}", declared=not linked, remarks=remarks)
+    remarks = decoded.remarks(name) + [f"{name} gives its CRS as a link, which is not followed."] * bool(linked)
+    return Source(name, copy, f"{driver}:{copy}", declared=not linked, remarks=tuple(remarks))

@@ -15,7 +15,7 @@ from .district import FIELDS, Inputs
 from .faces import flatten, merge_face_rows
 from .footprints import mend
 from .joins import join, keys
-from .layers import AREAS, BUILDINGS, Layer, read_attributes, read_layer
+from .layers import AREAS, BUILDINGS, Layer, read_joined, read_layer
 from .log import Log, listed
 from .schemas import Column, Schemas, find_column
 from .topology import Geometries, Points, only
@@ -59,7 +59,8 @@ def read_features(inputs: Inputs, schemas: Schemas, log: Log) -> Features:
     lonlat = move(_centres(layer.shapes), input_crs, LONLAT)
     wanted = pd.Series(True, table.index)
     if inputs.where and inputs.where.strip():
-        wanted = matches(inputs.where, table, {field: columns[field][0].name for field in FIELDS if columns[field]})
+        aliases = {field: columns[field][0].name for field in FIELDS if columns[field]}
+        wanted = matches(inputs.where, table, aliases, decimals, log)
         if not wanted.any():
             raise InputError(f"No feature of {layer.file} matches --where {inputs.where}")
     centre, strays = _centre(lonlat, wanted.to_numpy(), layer.file, bounded=inputs.boundary is not None)
@@ -131,11 +132,11 @@ def _joined(
     table, decimals = layer.table, dict.fromkeys(layer.table.columns, layer.decimal)
     join_keys: dict[str, str] = {}
     for path in inputs.join:
-        other = read_attributes(path, schemas, log)
+        other = read_joined(path, schemas, log)
         decimal, other.attrs = other.attrs.get("decimal", ""), {}
         # Of several tables, the named key serves those that have it.
         named = len(inputs.join) == 1 or find_column((inputs.join_key or "").split("=")[-1], other.columns)
-        joined = join(table, other, Path(path).name, inputs.join_key if named else None, schemas, log)
+        joined = join(table, other, Path(path).name, inputs.join_key if named else None, decimal, schemas, log)
         table = joined.table
         decimals |= dict.fromkeys(joined.added, decimal)
         join_keys |= dict.fromkeys(joined.added, joined.key)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..errors import InputError
+from ..tables import numbers
 from .log import Log, choices, counted, listed
 from .schemas import Schemas, find_column, fold
 from .values import filled
@@ -19,7 +20,10 @@ class Joined:
     key: str
 
 
-def join(table: pd.DataFrame, other: pd.DataFrame, file: str, key: str | None, schemas: Schemas, log: Log) -> Joined:
+def join(
+    table: pd.DataFrame, other: pd.DataFrame, file: str, key: str | None, decimal: str, schemas: Schemas, log: Log
+) -> Joined:
+    """`decimal` is the other table's decimal mark."""
     if not len(other):
         raise InputError(f"{file} has column names but no rows. Save the table again.")
     ours, theirs = _named_key(table, other, file, key) if key else _found_key(table, other, file, schemas)
@@ -42,10 +46,9 @@ def join(table: pd.DataFrame, other: pd.DataFrame, file: str, key: str | None, s
     for name, column in rows.reindex(left).set_axis(table.index).items():
         own = next((known for known in table if known.lower() == str(name).lower()), None)
         if own is not None:
-            new, old = filled(column), filled(table[own])
-            if ((new != old) & (new != "") & (old != "")).any():
+            column, differs = _merged(column, table[own], decimal, f"{file}, column '{name}'")
+            if differs:
                 log.say(f"Both the buildings and {file} have a column '{own}'. Where they differ, {file} holds.")
-            column = new.where(new != "", old)
         table[own or name] = column
         added.append(own or str(name))
     return Joined(table, tuple(added), ours)
@@ -54,6 +57,18 @@ def join(table: pd.DataFrame, other: pd.DataFrame, file: str, key: str | None, s
 def keys(column: pd.Series) -> pd.Series:
     """Keys as a spreadsheet cannot spoil them: without case, leading zeros or a decimal `.0`."""
     return filled(column).str.casefold().str.replace(r"^'?0*(\d+?)(?:[.,]0+)?$", r"\1", regex=True)
+
+
+def _merged(theirs: pd.Series, ours: pd.Series, decimal: str, where: str) -> tuple[pd.Series, bool]:
+    """Their cells with ours in the gaps, and whether any differ. As text, numbers would mix two decimal marks."""
+    new, old = filled(theirs), filled(ours)
+    if pd.api.types.is_numeric_dtype(ours) and not pd.api.types.is_bool_dtype(ours):
+        new.attrs["decimal"] = decimal
+        values = numbers(theirs if pd.api.types.is_numeric_dtype(theirs) else new, where, strict=False)
+        new.attrs, values.attrs = {}, {}
+        if values.notna().equals(new != ""):
+            return values.fillna(ours), bool(((values - ours).abs() > 1e-9).any())
+    return new.where(new != "", old), bool(((new != old) & (new != "") & (old != "")).any())
 
 
 def _named_key(table: pd.DataFrame, other: pd.DataFrame, file: str, key: str) -> tuple[str, str]:

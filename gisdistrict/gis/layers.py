@@ -70,22 +70,21 @@ def list_layers(path: str | Path) -> list[str]:
 def read_layer(path: str | Path, role: Role, wanted: str | None, schemas: Schemas, log: Log) -> Layer:
     with sources(path) as found:
         entry = _choose(_entries(found), Path(path).name, role, wanted, schemas, log)
-        if role is BUILDINGS:
-            for remark in entry.source.remarks:
-                log.say(remark)
-        layer = _read_shapes(entry) if entry.source.address else _read_wkt(entry, schemas)
+        # Only the shapes of streets and outlines matter.
+        told = log if role is BUILDINGS else Log()
+        layer = _read_shapes(entry, told) if entry.source.address else _read_wkt(entry, schemas, told)
     if not len(layer.shapes):
         raise InputError(f"{layer.file} has no features. Export the {role.noun} again.")
     return layer
 
 
-def read_attributes(path: str | Path, schemas: Schemas, log: Log) -> pd.DataFrame:
+def read_joined(path: str | Path, schemas: Schemas, log: Log) -> pd.DataFrame:
     """The table of a spreadsheet or of a map layer."""
     if Path(path).suffix.lower() == ".dbf":
-        return read_table(path)
+        return read_table(path, log.notes)
     with sources(path) as found:
         entry = _choose(_entries(found), Path(path).name, BUILDINGS, None, schemas, log)
-        return _read_shapes(entry).table if entry.source.address else read_table(entry.source.copy)
+        return _read_shapes(entry, log).table if entry.source.address else read_table(entry.source.copy, log.notes)
 
 
 @contextmanager
@@ -143,13 +142,16 @@ def _choose(entries: list[_Entry], file: str, role: Role, wanted: str | None, sc
     )
 
 
-def _read_shapes(entry: _Entry) -> Layer:
+def _read_shapes(entry: _Entry, log: Log) -> Layer:
     source = entry.source
+    for remark in source.remarks:
+        log.say(remark)
+    chosen = {"layer": entry.inner, "encoding": source.encoding.gdal}
     with _gdal(source):
-        info = pyogrio.read_info(source.address, layer=entry.inner, encoding=source.encoding)
+        info = pyogrio.read_info(source.address, force_feature_count=True, **chosen)
         check_rows(info["features"], source.name)
         meta, fids, blobs, columns = pyogrio.raw.read(
-            source.address, layer=entry.inner, encoding=source.encoding, return_fids=True, datetime_as_string=True
+            source.address, return_fids=True, datetime_as_string=True, **chosen
         )
     if blobs is None:
         blobs = np.full(len(fids), None)
@@ -157,6 +159,7 @@ def _read_shapes(entry: _Entry) -> Layer:
     for name, kind in zip(meta["fields"], meta["ogr_types"], strict=True):
         if kind.endswith(("List", "Binary", "Time")):
             table[name] = table[name].map(cell_text, na_action="ignore")
+    table = source.encoding.applied(table)
     # GDAL keeps a GeoPackage's primary key and a GeoJSON feature's whole-number id apart from the attributes.
     numbered = source.address.startswith("GeoJSON:") and not np.array_equal(fids, np.arange(len(fids)))
     key = "id" if numbered else info["fid_column"]
@@ -192,8 +195,8 @@ def _from_surface(blob: bytes) -> shapely.Geometry | None:
     return shapely.from_wkb(bytes(data), on_invalid="fix")
 
 
-def _read_wkt(entry: _Entry, schemas: Schemas) -> Layer:
-    name, table = entry.source.name, read_table(entry.source.copy)
+def _read_wkt(entry: _Entry, schemas: Schemas, log: Log) -> Layer:
+    name, table = entry.source.name, read_table(entry.source.copy, log.notes)
     if table.empty:
         raise InputError(f"{name} has column names but no rows. Save the table again.")
     share = {column: table[column].head(500).str.match(f"{_WKT}|{_HEX_WKB}").sum() for column in table}
@@ -217,7 +220,7 @@ def _read_wkt(entry: _Entry, schemas: Schemas) -> Layer:
     if len(srids) > 1:
         raise InputError(f"{name} mixes the coordinate systems {listed(srids)}. Export it in one of them.")
     beside = entry.source.copy.with_suffix(".prj")
-    crs = _crs(f"EPSG:{srids[0]}" if len(srids) else read_text(beside) if beside.is_file() else None)
+    crs = _crs(f"EPSG:{srids[0]}" if len(srids) else read_text(beside, []) if beside.is_file() else None)
     attributes = table.drop(columns=column).reset_index(drop=True)
     attributes.attrs = {}
     return Layer(name, entry.name, attributes, shapes, crs, table.attrs["decimal"])

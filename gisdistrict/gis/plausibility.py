@@ -8,6 +8,7 @@ from .assumptions import storeys
 from .log import Log
 
 FEET_ADVICE = "If so, declare it with --feet"
+BELIEVABLE_KWH_M2 = {"hot_water": (0.3, 500.0), "electricity": (1.0, 1500.0)}
 
 
 def check_buildings(buildings: pd.DataFrame, used: Mapping[str, str], log: Log) -> None:
@@ -38,3 +39,14 @@ def check_buildings(buildings: pd.DataFrame, used: Mapping[str, str], log: Log) 
     intensity = buildings["given_space_heat_kwh"] / buildings["floor_area_m2"]
     log.about(intensity < 5, "The given space heat is under 5 kWh per m². It must be kWh a year for the whole building")
     log.about(intensity > 600, "The given space heat is over 600 kWh per m². Check it and the floor area")
+    for name, (low, high) in BELIEVABLE_KWH_M2.items():
+        intensity = buildings[f"given_{name}_kwh"] / buildings["floor_area_m2"]
+        log.about(
+            ((intensity > 0) & (intensity < low)) | (intensity > high),
+            f"The given {name.replace('_', ' ')} is outside {low:g} to {high:g} kWh per m². "
+            "It must be kWh a year for the whole building",
+        )
+    log.about(
+        buildings["given_solar_roof_m2"] > 2 * buildings["footprint_m2"],
+        "The given solar roof is over twice the footprint. It must be the m² that panels can cover",
+    )

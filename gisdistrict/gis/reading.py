@@ -28,7 +28,8 @@ REMOTE_M = 500.0
 
 def read_district(inputs: Inputs) -> District:
     """Read, mend and complete the planner's files. All that is assumed or left out is in `notes` and `skipped`."""
-    schemas, log = Schemas(inputs.schemas), Log()
+    schemas = Schemas(inputs.schemas)
+    log = Log(list(schemas.notes))
     features = read_features(inputs, schemas, log)
     filtered = set(log.skipped)
     everything, used = _buildings(features, inputs, schemas, log)

@@ -13,10 +13,11 @@ import pandas as pd
 
 from gisdistrict_data import FOLDER
 
-from ..errors import InputError
+from ..errors import InputError, Note
 from ..tables import read_table
 from .district import FIELDS, HEATING_SYSTEMS, UNHEATED, USES
 from .log import choices
+from .units import UNITS, is_per_area, split_name
 
 COMMON = "common"
 UNKNOWN, SKIP, OUTBUILDING = "unknown", "skip", "outbuilding"
@@ -29,15 +30,6 @@ MEANINGS = {
     "street_class": (SKIP,),
     "year": (),
 }
-# In metres, square metres and kWh.
-UNITS = {
-    "m": 1.0, "meter": 1.0, "meters": 1.0, "metre": 1.0, "metres": 1.0, "cm": 0.01,
-    "ft": 0.3048, "feet": 0.3048, "foot": 0.3048,
-    "m2": 1.0, "qm": 1.0, "sqm": 1.0, "ft2": 0.3048**2, "sqft": 0.3048**2, "sf": 0.3048**2,
-    "kwh": 1.0, "mwh": 1e3, "gwh": 1e6, "mj": 1 / 3.6, "gj": 1e3 / 3.6,
-}  # fmt: skip
-_UNIT_ENDING = re.compile(rf"(.+?)(?: in| en)? ({'|'.join(UNITS)})(?: ?(?:a|y|yr|an|year|jahr|jaar|per year))?")
-_PER_AREA = re.compile(r"\b(kwh|mj) ?(per )?(m2|qm|sqm)")
 _DEPENDENTS = {
     "use": ("share", "use_share", "use_2", "share_2", "use_3", "share_3", "use_4", "share_4"),
     "height": ("roof_level", "ground_level"),
@@ -82,14 +74,15 @@ def find_column(name: str, columns: Iterable[str]) -> str | None:
 
 
 class Schemas:
-    """The built-in tables, with the rows of the user's tables before them."""
+    """The built-in tables, with the rows of the user's tables before them. `notes` come from reading those."""
 
     def __init__(self, extra: Iterable[str | Path] = ()) -> None:
         self._rules: list[_Rule] = []
         self._exact: dict[tuple[str, str, str], str] = {}
         self._patterns: dict[tuple[str, str], list[tuple[re.Pattern[str], str]]] = defaultdict(list)
         self._fields_by_cut: dict[str, set[str]] = defaultdict(set)
-        tables = [(Path(path).name, read_table(path)) for path in extra]
+        self.notes: list[Note] = []
+        tables = [(Path(path).name, read_table(path, self.notes)) for path in extra]
         for name, table in [*tables, *_built_in()]:
             table = table.rename(columns=fold)
             if {"field", "names"} <= set(table):
@@ -113,8 +106,8 @@ class Schemas:
         for rule in self._rules:
             if rule.schema not in absent:
                 for name in (c for n in rule.names for c in index.find(n, rule.schema != COMMON or self._cuts(n))):
-                    measured = rule.field in MEANINGS and _unit_in(name)
-                    if not measured and all(name != column.name for column in found[rule.field]):
+                    unfit = (rule.field in MEANINGS and _unit_in(name)) or is_per_area(fold(name), rule.field)
+                    if not unfit and all(name != column.name for column in found[rule.field]):
                         found[rule.field].append(Column(name, _unit_in(name) or rule.unit, rule.codes))
         for given, wanted in chosen.items():
             field = fold(given).replace(" ", "_")
@@ -123,7 +116,7 @@ class Schemas:
             picked = find_column(wanted.strip(), columns)
             if wanted.strip() and picked is None:
                 raise InputError(f"--column {field}: {file} has no column '{wanted}'. {choices(wanted, columns)}")
-            if picked and field in ("space_heat", "hot_water", "electricity") and _PER_AREA.search(fold(picked)):
+            if picked and is_per_area(fold(picked), field):
                 raise InputError(
                     f"--column {field}: '{picked}' in {file} is per square metre. Give a column of kWh per building."
                 )
@@ -187,8 +180,7 @@ class _Index:
 
     def __init__(self, columns: Sequence[str]) -> None:
         ordered = sorted(columns, reverse=True)
-        endings = {column: _UNIT_ENDING.fullmatch(fold(column)) for column in ordered}
-        self._whole = {_spelling(ending[1]): column for column, ending in endings.items() if ending}
+        self._whole = {_spelling(split_name(fold(column))[0]): column for column in ordered if _unit_in(column)}
         self._whole |= {_spelling(column): column for column in ordered}
         self._cut = {_spelling(column): column for column in ordered if len(column.encode()) == 10}
 
@@ -202,8 +194,7 @@ class _Index:
 
 
 def _unit_in(name: str) -> str:
-    ending = _UNIT_ENDING.fullmatch(fold(name))
-    return ending[2] if ending else ""
+    return split_name(fold(name))[1]
 
 
 @cache

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ..tables import BLANKS, cell_text, numbers
-from .schemas import UNITS, UNKNOWN, Schemas
+from .schemas import UNKNOWN, Schemas, fold
+from .units import FOOT_M, factor_of, units_of
 
 FIRST_YEAR, LAST_YEAR = 1006, 2060
 OPEN_PERIOD_BEFORE_YEARS, OPEN_PERIOD_AFTER_YEARS = 15, 3
 
 _MEASURE = re.compile(
-    r"^(?:~|ca\.?|approx\.?)?\s*([-+]?\d[\d\s.,'\u2019]*(?:e[-+]?\d+)?)\s*([a-z][a-z 0-9.]*)?(?:/.*)?$"
+    r"^(?:~|ca\.?|approx\.?)?\s*([-+]?\d[\d\s.,'\u2019]*(?:e[-+]?\d+)?)\s*((?:[a-z][a-z 0-9.]*)?(?:/.*)?)$"
 )
 _FEET = re.compile(r"""^(\d+(?:\.\d+)?)\s*['\u2032\u2019]\s*(?:(\d+(?:\.\d+)?)\s*(?:"|\u2032\u2032|''))?$""")
 _SEVERAL = re.compile(r"(\d+(?:\.\d+)?)\s*[-\u2013;/]\s*(\d+(?:\.\d+)?)")
@@ -44,20 +45,37 @@ def each(text: pd.Series, parse: Callable[[str], object]) -> pd.Series:
     return pd.Series([parsed[cell] for cell in text.tolist()], text.index, dtype=object)
 
 
-def measures(column: pd.Series, factor: float, decimal: str, where: str) -> pd.Series:
-    """Numbers in metres, square metres or kWh: by the cell's own unit, else by `factor`. A range gives its middle."""
+def measures(column: pd.Series, field: str, factor: float, decimal: str, where: str) -> pd.Series:
+    """Numbers in metres, square metres or kWh: by the cell's own unit, else by `factor`. A range gives its middle.
+
+    A cell in a unit that the field cannot have gives NaN.
+    """
     if pd.api.types.is_numeric_dtype(column):
         return column.astype(float) * factor
-    text = filled(column).str.normalize("NFKC").str.lower()
-    parts = text.str.rstrip(" %").str.extract(_MEASURE)
-    digits = parts[0].fillna("").rename(column.name)
+    text, digits, words = _split(column)
     digits.attrs["decimal"] = decimal
-    unit = parts[1].fillna("").str.replace(r"[ .]", "", regex=True)
-    values = numbers(digits, where, strict=False) * unit.map(UNITS).astype(float).fillna(factor)
+    factors = each(words, lambda unit: factor if (own := factor_of(fold(unit), field)) is None else own)
+    values = numbers(digits, where, strict=False) * factors.astype(float)
     feet = text.str.extract(_FEET).astype(float)
-    values = ((feet[0] + feet[1].fillna(0.0) / 12) * UNITS["ft"]).fillna(values)
+    values = ((feet[0] + feet[1].fillna(0.0) / 12) * FOOT_M).fillna(values)
     several = text.str.extract(f"^{_SEVERAL.pattern}$").astype(float).mean(axis=1) * factor
     return several.fillna(values)
+
+
+def unknown_units(column: pd.Series, field: str) -> pd.Series:
+    """Whether a cell's number is followed by words that `measures` passes over, though they could be a unit."""
+    if pd.api.types.is_numeric_dtype(column) or not units_of(field):
+        return pd.Series(False, column.index)
+    return each(_split(column)[2], lambda unit: unit[:1].isalpha() and factor_of(fold(unit), field) is None).astype(
+        bool
+    )
+
+
+def _split(column: pd.Series) -> tuple[pd.Series, pd.Series, pd.Series]:
+    """Each cell in lower case, its number, and what follows that."""
+    text = filled(column).str.normalize("NFKC").str.lower()
+    parts = text.str.rstrip(" %").str.extract(_MEASURE).fillna("")
+    return text, parts[0].rename(column.name), parts[1]
 
 
 def year_of(text: str) -> float:

@@ -10,9 +10,9 @@ import pandas as pd
 
 from ..errors import InputError
 from ..tables import numbers
-from .log import choices
+from .log import Log, choices, counted
 from .schemas import find_column
-from .values import texts
+from .values import filled, texts
 
 _TOKEN = re.compile(r"""'(?:[^']|'')*'|"[^"]*"|`[^`]*`|<=|>=|<>|!=|==|&&|\|\||[-+]?[\w@][\w:.@-]*|\S""")
 _NUMBER = re.compile(r"[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?")
@@ -22,20 +22,32 @@ _COMPARISONS: dict[str, Callable[[Any, Any], pd.Series]] = {
 MAX_DEPTH = 50
 
 
-def matches(expression: str, table: pd.DataFrame, aliases: Mapping[str, str]) -> pd.Series:
-    """Whether each row passes. `aliases` gives further names for columns."""
-    parser = _Parser(expression, table, aliases)
+def matches(
+    expression: str,
+    table: pd.DataFrame,
+    aliases: Mapping[str, str],
+    decimals: Mapping[str, str] | None = None,
+    log: Log | None = None,
+) -> pd.Series:
+    """Whether each row passes. `aliases` gives further names for columns, and `decimals` their decimal marks."""
+    parser = _Parser(expression, table, aliases, decimals or {})
     result = parser.either(0)
     if parser.tokens:
         parser.fail("AND or OR")
+    log = log or Log()
+    for name, cells in parser.unread.items():
+        log.say(f"--where takes the cells of '{name}' that are no numbers as empty ({counted(cells, 'cell')}).")
     return result
 
 
 class _Parser:
-    def __init__(self, expression: str, table: pd.DataFrame, aliases: Mapping[str, str]) -> None:
+    def __init__(
+        self, expression: str, table: pd.DataFrame, aliases: Mapping[str, str], decimals: Mapping[str, str]
+    ) -> None:
         plain = re.sub("[\u2018\u2019]", "'", re.sub("[\u201c\u201d]", '"', expression))
         self.tokens: list[str] = _TOKEN.findall(plain)[::-1]
-        self.table, self.aliases = table, aliases
+        self.table, self.aliases, self.decimals = table, aliases, decimals
+        self.unread: dict[str, list[str]] = {}
 
     def fail(self, expected: str) -> NoReturn:
         found = f"'{self.tokens[-1][:40]}'" if self.tokens else "the end"
@@ -115,10 +127,19 @@ class _Parser:
         token = self.tokens.pop()
         return (token[1:-1].replace("''", "'"), False) if token[0] in "'\"" else (token, bool(_NUMBER.fullmatch(token)))
 
+    def numbers(self, column: pd.Series, ordered: bool) -> pd.Series:
+        name, column = str(column.name), column.copy()
+        column.attrs["decimal"] = self.decimals.get(name, "")
+        values = numbers(column, f"--where, column '{name}'", strict=False)
+        values.attrs = {}
+        if ordered and (cells := [cell for cell in filled(column[values.isna()]) if cell]):
+            self.unread[name] = cells
+        return values
+
     def compare(self, column: pd.Series, sign: str) -> pd.Series:
         value, bare = self.value()
         compare = _COMPARISONS[sign]
         if bare or (compare is not operator.eq and _NUMBER.fullmatch(value)):
-            return compare(numbers(column, f"--where, column '{column.name}'", strict=False), float(value))
+            return compare(self.numbers(column, ordered=compare is not operator.eq), float(value))
         text = texts(column).str.casefold()
         return compare(text, value.casefold()) & ((text != "") | (value == ""))

@@ -53,3 +53,16 @@ def test_a_joined_total_counts_once(tmp_path):
     text = "egid;heat_demand;floors\n5;40.000;2,0\n6;9.000;2,0\n"
     district = joined(tmp_path, text, "egid", shapes, egid=[5, 5, 6])
     assert column(district, "given_space_heat_kwh") == pytest.approx([10_000, 30_000, 9000], rel=1e-4)
+
+
+def test_a_column_of_both_keeps_each_file_its_decimal_mark(tmp_path):
+    text = "id;floor_area;height\n0071;1.250;12,5\n0072;;7\n"
+    district = joined(tmp_path, text, floor_area=[100.5, 234.567, 300.25])
+    assert column(district, "floor_area_m2") == [1250, 234.567, 300.25]
+
+
+def test_a_filter_reads_numbers_as_the_plan_does_and_tells_of_other_cells(tmp_path):
+    (tmp_path / "t.csv").write_text("id;floor_area;height\na;1.250;12,5\nb;250;7\nc;300 m2;7\n")
+    district = tabled(tmp_path, options={"join": (tmp_path / "t.csv",), "where": "floor_area > 260"}, n=[1, 2, 3])
+    assert column(district, "floor_area_m2") == [1250]
+    assert "cells of 'floor_area' that are no numbers as empty (1 cell: 300 m2)" in notes(district)
