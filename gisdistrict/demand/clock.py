@@ -75,7 +75,7 @@ class Clock:
 
 def read_hours(path: Path) -> pd.DataFrame:
     """A table of hourly rows, without a row of units under its header."""
-    table = read_table(path)
+    table = read_table(path, [])  # only its numbers are used, and they are the same in any code page
     units = len(table) > 1 and not table.iloc[0].str.match(r"[-+.,]?\d").any()
     return table.iloc[int(units) :]
 
@@ -101,7 +101,7 @@ def read_clock(table: pd.DataFrame, name: str) -> Clock:
             hour = None if times else numbers(table[parts[2]], f"{name}, column {parts[2]}")
             text = text.str.replace(r"[ T]00:00(:00)?$", "", regex=True) + " "
             text += table[times[0]] if hour is None else (hour - (hour.min() == 1)).map("{:02.0f}:00".format)
-        return _from_stamps(text, bool(re.search("utc|gmt", column, re.IGNORECASE)), name)
+        return _from_stamps(text, _named_offset_h(column), name)
 
     if len(table) not in (HOURS, HOURS + 24):
         raise InputError(
@@ -165,7 +165,13 @@ def _mostly(text: pd.Series, pattern: str) -> bool:
     return bool(text.iloc[::37].str.match(pattern).mean() > 0.5)
 
 
-def _from_stamps(text: pd.Series, utc: bool, name: str) -> Clock:
+def _named_offset_h(column: str) -> float | None:
+    """The zone in a name such as `time (UTC)` or `Zeit UTC+1`."""
+    zone = re.search(r"(?:utc|gmt)\s*(?:([+-])\s*(\d\d?)(?::?(\d\d))?)?", column.replace("\u2212", "-"), re.IGNORECASE)
+    return float(f"{zone[1] or ''}1") * (int(zone[2] or 0) + int(zone[3] or 0) / 60) if zone else None
+
+
+def _from_stamps(text: pd.Series, offset_h: float | None, name: str) -> Clock:
     text = text.str.replace(r"^(\d{8})(\d\d)$", r"\1 \2:00", regex=True)
     text = text.str.replace(r"^(\d{8}):", r"\1 ", regex=True).str.replace(r"\s+-\s+\d.*", "", regex=True)
     zoned = _mostly(text, r".*\d:\d\d.*(?:Z|UTC|GMT|[+-]\d\d:?\d\d|[+-]\d\d)$")
@@ -180,14 +186,15 @@ def _from_stamps(text: pd.Series, utc: bool, name: str) -> Clock:
         row = stamps.index[stamps.isna()][0]
         raise InputError(f"{name}, row {row}: '{text[row]}' is not a time. Write it like 2023-01-31 14:00.")
     stamps += pd.to_timedelta(midnight.astype(int), unit="D")
-    if not (utc or zoned):
+    utc = zoned or offset_h is not None
+    if not utc:
         stamps = _without_summer_time(stamps)
     first, last, step = stamps.iloc[0], stamps.iloc[-1], stamps.diff().median()
-    if first.day_of_year == 1 and first - first.normalize() == step and last == last.normalize() and not (utc or zoned):
+    if first.day_of_year == 1 and first - first.normalize() == step and last == last.normalize() and not utc:
         stamps -= step  # a year that runs from 01:00 to midnight is stamped at the end of each hour
     parts = stamps.dt
     start_h = hour_of_year(parts.month, parts.day, parts.hour + parts.minute / 60, name)
-    return Clock(start_h, utc or zoned, parts.day_of_week.to_numpy(float))
+    return Clock(start_h - (0.0 if zoned else offset_h or 0.0), utc, parts.day_of_week.to_numpy(float))
 
 
 def _without_summer_time(stamps: pd.Series) -> pd.Series:

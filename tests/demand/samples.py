@@ -108,6 +108,13 @@ def pvgis_csv():
     )
 
 
+def pvgis_epw(offset=True):
+    """The same rows in UTC, under a header that claims CET."""
+    table = rows(minutes=72)
+    text = epw(table).replace("Köln,,DEU,test", "unknown,-,unknown,ECMWF/ERA")
+    return text.replace("COMMENTS 2,", "COMMENTS 2,Irradiance Time Offset (h):-0.8") if offset else text
+
+
 def pvgis_json():
     place = {"latitude": LATITUDE, "longitude": LONGITUDE, "elevation": 100, "irradiance_time_offset": 0.2}
     outputs = {

@@ -33,6 +33,11 @@ def test_utc_stamps_become_local_hours(tmp_path):
     assert demand.hourly["electricity"]["import_price"][:24] == pytest.approx(DAY_AND_NIGHT[:24])
 
 
+def test_a_zone_in_the_header_is_not_taken_for_utc(tmp_path):
+    demand = priced(tmp_path, {"time (UTC+1)": TIME, "import_price": DAY_AND_NIGHT})
+    assert demand.hourly["electricity"]["import_price"][:24] == pytest.approx(DAY_AND_NIGHT[:24])
+
+
 def test_a_missing_first_hour_does_not_move_the_others(tmp_path):
     demand = priced(tmp_path, {"time": TIME[1:], "import_price": DAY_AND_NIGHT[1:]})
     assert demand.hourly["electricity"]["import_price"][:24] == pytest.approx(DAY_AND_NIGHT[:24])

@@ -7,7 +7,7 @@ import pytest
 from gisdistrict.demand.weather import load_weather
 from gisdistrict.demand.weather.load import noon_lag_h
 from gisdistrict.errors import InputError
-from tests.demand.samples import LATITUDE, LONGITUDE, dwd_try, epw, pvgis_csv, pvgis_json, rows, write
+from tests.demand.samples import LATITUDE, LONGITUDE, dwd_try, epw, pvgis_csv, pvgis_epw, pvgis_json, rows, write
 
 YEAR = rows()
 TIME = YEAR["time"]
@@ -24,6 +24,8 @@ SAME_YEAR = {
     "leap year": lambda: rows(2024),
     "leap year without stamps": lambda: rows(2024).drop(columns="time"),
     "utc in the header": lambda: VALUES.assign(**{"time(UTC)": TIME - HOUR}),
+    "a zone in the header": lambda: VALUES.assign(**{"time (UTC+01:00)": TIME}),
+    "a western zone in the header": lambda: VALUES.assign(**{"time GMT-5": TIME - 6 * HOUR}),
     "offsets with summer time": lambda: YEAR.assign(time=ZONED),
     "summer time without offsets": lambda: YEAR.assign(time=ZONED.dt.tz_localize(None)),
     "stamped at the end": lambda: YEAR.assign(time=TIME + HOUR),
@@ -47,6 +49,7 @@ SAME_YEAR = {
 INTERPOLATED = {
     "pvgis csv": pvgis_csv,
     "pvgis json": pvgis_json,
+    "pvgis epw": pvgis_epw,
     "instants on the hour": lambda: rows(minutes=0),
     "half hours": lambda: rows(freq="30min", minutes=15),
     "regional dwd try in solar time": lambda: dwd_try(rows(minutes=60), regional=True),
@@ -72,6 +75,11 @@ def test_solar_noon_falls_at_noon_and_no_energy_is_lost(tmp_path, form):
     assert np.average(np.arange(24) + 0.5, weights=day) == pytest.approx(12.5, abs=0.02)
     assert weather.global_w_m2.sum() == pytest.approx(YEAR["irradiance_w_m2"].sum(), rel=0.003)
     assert weather.notes == ()
+
+
+def test_a_pvgis_epw_without_its_offset_is_timed_by_its_sunshine(tmp_path):
+    weather = load(tmp_path, pvgis_epw(offset=False))
+    assert abs(noon_lag_h(weather.global_w_m2, weather.site)) < 0.25
 
 
 @pytest.mark.parametrize("form", [epw, lambda table: table])

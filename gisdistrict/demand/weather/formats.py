@@ -49,7 +49,7 @@ class Readings:
 def read_weather_file(path: str | Path) -> Readings:
     """The format is told from the content, whatever the file is called."""
     file = check_file(path)
-    text = read_text(file).replace("\u00a0", " ").lstrip()
+    text = read_text(file, []).replace("\u00a0", " ").lstrip()
     if text.startswith("PK\x03\x04") and file.suffix.lower() == ".zip":
         raise InputError(f"{file.name} is an archive. Unpack it, and give the weather file inside.")
     if re.match(r'"?LOCATION.*\s+"?DESIGN CONDITIONS', text, re.IGNORECASE) or file.suffix.lower() == ".epw":
@@ -76,21 +76,29 @@ def _values(table: pd.DataFrame, column: str, name: str) -> Array:
 
 
 def _epw(text: str, name: str) -> Readings:
-    """Hour 1 is the hour that ends at 01:00 standard time."""
+    """Hour 1 is the hour that ends at 01:00 standard time.
+
+    PVGIS writes its rows in UTC, whatever zone its header gives. Their instant lies the comment's offset after the end
+    of the hour; without that comment, the sunshine has to tell.
+    """
     from pvlib.iotools import read_epw
 
     # pvlib fetches a name that starts with "http", so it gets a buffer. A leap year lets 29 February through.
     rows, header = read_epw(io.StringIO(re.sub(r"\n\s*\n", "\n", text)), coerce_year=2024)
     per_hour = int(rows.groupby(["month", "day", "hour"]).size().median())
     within_h = rows.groupby(["month", "day", "hour"]).cumcount() % per_hour / per_hour
+    start_h = hour_of_year(rows["month"], rows["day"], rows["hour"] - 1 + within_h, name)
+    offsets_h = _header(text, "Irradiance Time Offset")
+    pvgis = bool(offsets_h) or (header["city"], header["data_type"]) == ("unknown", "ECMWF/ERA")
     return Readings(
         kind="EPW",
-        clock=Clock(hour_of_year(rows["month"], rows["day"], rows["hour"] - 1 + within_h, name)),
+        clock=Clock(start_h + (offsets_h[0] + 0.5 if offsets_h else 0.0), utc=pvgis),
         temperature_c=_values(rows, "temp_air", name),
         global_w_m2=_values(rows, "ghi", name),
         diffuse_w_m2=_values(rows, "dhi", name),
         station=(header["latitude"], header["longitude"]),
-        utc_offset_h=header["TZ"],
+        utc_offset_h=None if pvgis else header["TZ"],
+        timed=bool(offsets_h) or not pvgis,
     )
 
 
@@ -104,9 +112,8 @@ def _dwd_try(text: str, name: str) -> Readings:
     rows = pd.read_csv(io.StringIO(body), sep=r"\s+")
     station, behind_h = None, 0.0
     if "RW" in rows:
-        station = Transformer.from_crs(TRY_CRS, "EPSG:4326", always_xy=True).transform(*rows[["RW", "HW"]].iloc[0])[
-            ::-1
-        ]
+        east, north = Transformer.from_crs(TRY_CRS, "EPSG:4326", always_xy=True).transform(*rows[["RW", "HW"]].iloc[0])
+        station = (north, east)
     elif place := re.search(r"Lage:\s*(\d+)\D+(\d+)'N\D+(\d+)\D+(\d+)'O", text):
         station = (int(place[1]) + int(place[2]) / 60, int(place[3]) + int(place[4]) / 60)
         behind_h = 1 - station[1] / 15
@@ -122,16 +129,19 @@ def _dwd_try(text: str, name: str) -> Readings:
     )
 
 
-def _pvgis_csv(text: str, name: str) -> Readings:
-    def header(label: str) -> list[float]:
-        found = re.findall(rf"{label}[^:\n]*:[\s\";]*(-?\d+(?:[.,]\d+)?)", text[:1000], re.IGNORECASE)
-        return [float(number.replace(",", ".")) for number in found]
+def _header(text: str, label: str) -> list[float]:
+    """The numbers that PVGIS gives under this label."""
+    found = re.findall(rf"{label}[^:\n]*:[\s\";]*(-?\d+(?:[.,]\d+)?)", text[:1000], re.IGNORECASE)
+    return [float(number.replace(",", ".")) for number in found]
 
+
+def _pvgis_csv(text: str, name: str) -> Readings:
     columns = re.findall(r'^"?time(?:\(UTC\))?"?([,;\t])(.*)$', text, re.MULTILINE)[0]
     lines = re.findall(r'^"?\d{8}:\d{4}.*$', text, re.MULTILINE)
     body = "\n".join(["time" + "".join(columns), *lines])
     rows = pd.read_csv(io.StringIO(body), sep=columns[0], dtype=str, keep_default_na=False).fillna("")
-    return _pvgis(rows, (header("Latitude")[0], header("Longitude")[0]), sum(header("Irradiance Time Offset")), name)
+    station = (_header(text, "Latitude")[0], _header(text, "Longitude")[0])
+    return _pvgis(rows, station, sum(_header(text, "Irradiance Time Offset")), name)
 
 
 def _pvgis_json(text: str, name: str) -> Readings:
