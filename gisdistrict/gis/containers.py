@@ -171,4 +171,16 @@ def _json_source(name: str, copy: Path) -> Source:
     esri = '"esriGeometry' in text[:5000]
     driver = "GeoJSONSeq" if sequence else "ESRIJSON" if esri else "GeoJSON"
     remarks = decoded.remarks(name) + [f"{name} gives its CRS as a link, which is not followed."] * bool(linked)
+    if driver == "GeoJSON" and (lost := _untyped(text)):
+        remarks.append(f'{name}: entries without "type": "Feature" cannot be read, and are left out ({lost:,}).')
     return Source(name, copy, f"{driver}:{copy}", declared=not linked, remarks=tuple(remarks))
+
+
+def _untyped(text: str) -> int:
+    """How many of a collection's features GDAL passes over in silence. Only a suspect file is parsed."""
+    if len(re.findall(r'"geometry"\s*:', text)) <= len(re.findall(r'"type"\s*:\s*"Feature"', text)):
+        return 0
+    try:
+        return sum(entry.get("type") != "Feature" for entry in json.loads(text, strict=False)["features"])
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return 0

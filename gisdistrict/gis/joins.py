@@ -55,8 +55,9 @@ def join(
 
 
 def keys(column: pd.Series) -> pd.Series:
-    """Keys as a spreadsheet cannot spoil them: without case, leading zeros or a decimal `.0`."""
-    return filled(column).str.casefold().str.replace(r"^'?0*(\d+?)(?:[.,]0+)?$", r"\1", regex=True)
+    """Keys as a spreadsheet cannot spoil them: without case, leading zeros, a decimal `.0` or loose accents."""
+    text = filled(column).str.normalize("NFC")
+    return text.str.casefold().str.replace(r"^'?0*(\d+?)(?:[.,]0+)?$", r"\1", regex=True)
 
 
 def _merged(theirs: pd.Series, ours: pd.Series, decimal: str, where: str) -> tuple[pd.Series, bool]:

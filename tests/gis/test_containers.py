@@ -184,3 +184,12 @@ def test_a_reference_to_other_data_is_not_followed(tmp_path, server, suffix):
 def test_a_file_of_points_says_so(tmp_path):
     with pytest.raises(InputError, match="each is a point"):
         read(write(tmp_path / "h.gpkg", [shapely.Point(0, 0), shapely.Point(9, 9)], n=[1, 2]))
+
+
+def test_a_geojson_entry_that_gdal_passes_over_is_reported(tmp_path):
+    path = geojson(tmp_path / "h.geojson", row(3), [{"geometry": "a"}, {"geometry": "b"}, {"geometry": "c"}])
+    assert "left out" not in notes(read(path))
+    path.write_text(path.read_text().replace('"Feature"', '"feature"', 1))
+    district = read(path)
+    assert len(district.buildings) == 2
+    assert 'without "type": "Feature" cannot be read, and are left out (1)' in notes(district)

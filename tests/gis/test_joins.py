@@ -66,3 +66,9 @@ def test_a_filter_reads_numbers_as_the_plan_does_and_tells_of_other_cells(tmp_pa
     district = tabled(tmp_path, options={"join": (tmp_path / "t.csv",), "where": "floor_area > 260"}, n=[1, 2, 3])
     assert column(district, "floor_area_m2") == [1250]
     assert "cells of 'floor_area' that are no numbers as empty (1 cell: 300 m2)" in notes(district)
+
+
+def test_keys_match_however_their_accents_are_stored(tmp_path):
+    (tmp_path / "t.csv").write_text("id,floors\nMu\u0308hle,5\nHof,1\n", encoding="utf-8")
+    district = tabled(tmp_path, options={"join": (tmp_path / "t.csv",)}, id=["Hof", "Mühle"])
+    assert column(district, "floors") == [1, 5]
