@@ -18,7 +18,8 @@ class Program:
 
     Column 0 is fixed to 1 and carries every constant, so each row bound is zero or infinite. `links x` is what the
     program puts into the linking rows. `urgency` ranks the integers for branching, highest first. Those of negative
-    urgency are steps of size, which follow from the others.
+    urgency are steps of size, which follow from the others. `periods` gives each column's period, or -1: few rows hold
+    columns of more than one, which makes the program quick to factorise.
     """
 
     matrix: csc_array
@@ -29,6 +30,7 @@ class Program:
     integers: Indices
     urgency: Array
     links: csc_array
+    periods: Indices
 
 
 class Block(Protocol):

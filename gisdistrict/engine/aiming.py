@@ -1,4 +1,4 @@
-"""Which hub design the next pricing pass is for, and how far its prices move.
+"""Which hub design the next pricing pass is for.
 
 Prices that balance a hub design leave no profit to anything that it builds. Their cut therefore also holds for every
 design that builds less, at the fixed costs saved. So a pass is aimed not at one design, but at the most generous one
@@ -15,9 +15,6 @@ from .master import Master, major
 from .search import Search
 
 ROOM = 0.35
-STEP_MARGIN = 4.0
-NEAR = 0.008
-SMOOTHED_STEP = 0.6
 
 
 def design_of(hub: Program, values: Array) -> Array:
@@ -65,7 +62,7 @@ def aim(search: Search, master: Master, bound: Bound, tries: Counter[bytes]) -> 
     if tries[key] > 1:
         return design
     fixed_costs, waived = search.cost[major(hub)], 0.0
-    for index in np.flatnonzero(design < everything):
+    for index in sorted(np.flatnonzero(design < everything), key=fixed_costs.__getitem__):
         wider = np.where(np.arange(len(design)) == index, 1.0, design)
         if master.relax(wider) - waived - fixed_costs[index] >= goal + ROOM * search.allowance:
             design, waived = wider, waived + fixed_costs[index]
@@ -82,19 +79,3 @@ def spare(search: Search, master: Master, design: Array | None, bound: Bound) ->
     return float(
         np.clip(master.relax(design) - waived - search.best.value - search.allowance, 0, 0.03 * search.divisor)
     )
-
-
-def steadied(search: Search, hub: Program, prices: Array, promised: float, raised: Bound) -> Array:
-    """Prices between the best known for this hub and new ones, which the master says may prove up to `promised`.
-
-    The bound is concave in the prices, so a part of the step gains at least that part of the promise. It need only
-    gain what `raised` lacks, and prices in between have fewer spikes for the blocks to exploit.
-    """
-    assert search.best is not None
-    centre, proven = search.best_cut(hub)
-    if not np.isfinite(proven) or raised.weakest is None:
-        return prices
-    needed = max(search.best.value - search.allowance - min(proven, raised.value), 0.1 * search.allowance)
-    near = promised - proven < NEAR * search.divisor
-    step = min(STEP_MARGIN * needed / max(promised - proven, 1e-9), SMOOTHED_STEP if near else 1.0)
-    return centre + step * (prices - centre)

@@ -77,8 +77,4 @@ def lower_bound(
     status = solver.load(program, cost, integer=True).run()
     if status not in (Status.kOptimal, Status.kSolutionLimit, Status.kInterrupt, Status.kTimeLimit):
         return Bound(-np.inf, None)
-    if len(program.integers):
-        value = solver.highs.getInfo().mip_dual_bound
-    else:
-        value = solver.objective if status == Status.kOptimal else -np.inf
-    return Bound(float(value), solver.values if solver.feasible else None)
+    return Bound(solver.bound_proven(program), solver.values if solver.feasible else None)

@@ -79,7 +79,7 @@ class Solver:
     def run(self, limit_s: float = SOLVE_LIMIT_S) -> Status:
         """Solve. A run that ends in numerical trouble is repeated from scratch."""
         for _ in range(2):
-            # HiGHS measures its time limit against all runs of an instance together.
+            # An LP's time limit counts all runs of the instance together.
             self.set(time_limit=self.highs.getRunTime() + limit_s)
             self.highs.run()
             status = self.highs.getModelStatus()
@@ -96,6 +96,12 @@ class Solver:
         if self.clock is not None and status == Status.kInterrupt:
             raise HaltError
         return bool(status == Status.kOptimal)
+
+    def bound_proven(self, program: Program) -> float:
+        """The lower bound of a run with `integer`. Without integers HiGHS solves an LP, and leaves its bound at 0."""
+        if len(program.integers):
+            return float(self.highs.getInfo().mip_dual_bound)
+        return self.objective if self.highs.getModelStatus() == Status.kOptimal else -np.inf
 
     @property
     def objective(self) -> float:
@@ -121,7 +127,6 @@ def _interrupter(clock: Clock) -> Callable[[Any], None]:
         nonlocal next_look
         if (now := time.monotonic()) >= next_look:
             next_look = now + 0.1
-            if clock.over:
-                event.interrupt()
+            event.interrupt(clock.over)  # HiGHS never clears the flag by itself.
 
     return look

@@ -1,6 +1,7 @@
 """Sketches of a few mean blocks, and the plans that their designs give the real ones."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -8,12 +9,12 @@ from ..program import Array, Indices
 from .aiming import first_aim
 from .bounds import FEW_BLOCKS
 from .columns import Column, Design, Pool
-from .equilibrium import equilibrium, regrets_of, trials_of
+from .equilibrium import equilibrium, regrets_of
 from .grouping import split
 from .master import Master, settle
 from .pricing import fit, price
 from .search import NoPointError, Search
-from .view import Mix, mix_of, sketch
+from .view import Mix, sketch
 
 SKETCH_ROUNDS = 3
 SKETCH_TOLERANCE = 0.004
@@ -36,7 +37,7 @@ def represent(search: Search, max_iterations: int) -> str:
     for _ in range(min(max_iterations, TOWN_TUNINGS)):
         if search.feasible or search.best is None:
             break
-        search.tune(mix_of(search.best.columns), search.view.hub)
+        search.tune(search.best.columns, search.view.hub)
         search.offer(settle(search.view, [held[-1] for held in search.pool.columns], search.cost, search.clock))
     return "unproven"
 
@@ -69,13 +70,14 @@ def _converge(search: Search, groups: Sequence[Indices], prices: Array, rounds: 
         master = Master(view, pool.columns, search.cost, search.clock)
         if not np.isfinite(master.relax()):
             break
-        if search.best is None and len(search.order) <= EARLY_PLAN_BLOCKS:
-            _transfer(search, groups, master.mix(), prices)
-        design = first_aim(search, master)
-        master.relax(design)
-        trials = trials_of(search, view, master.mix(), priced, None)
-        found, master = equilibrium(search, view, pool, master, design, trials)
-        prices, mix = prices if found is None else found, master.mix()
+        design, early = first_aim(search, master), search.best is None and len(search.order) <= EARLY_PLAN_BLOCKS
+        master.relax()
+        first_plan = partial(_transfer, search, groups, master.mix(), prices) if early else lambda: None
+        found = equilibrium(search, pool, master, design, [prices], first_plan)
+        master = Master(view, pool.columns, search.cost, search.clock)
+        if found is None or not np.isfinite(master.relax(design)):
+            break
+        prices, mix = found[0], master.mix()
     return prices, mix
 
 

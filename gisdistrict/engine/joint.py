@@ -64,6 +64,7 @@ def join(hub: Program, choices: Sequence[Choice], offset: Array | None = None) -
         integers=integers.astype(np.int32),
         urgency=np.concatenate([program.urgency for program in programs]),
         links=sparse.csc_array((0, start)),
+        periods=np.concatenate([program.periods for program in programs]),
     )
     return Joint(joined, spans)
 

@@ -1,7 +1,7 @@
 """The subproblems: each block's best configuration at given prices, with a proof.
 
-The search is depth first over a block's variants and integers, on one warm LP. Similar blocks are priced one after
-the other, and each node starts from the basis that the same node had in the block before.
+The search is depth first over a block's variants and integers, on one warm LP. A node starts from its parent's basis,
+and a root from that of the block's last variant, or else from the block before, which is a similar one.
 """
 
 import hashlib
@@ -44,12 +44,13 @@ class Priced:
 
 
 class Searcher:
-    """Branch and bound on one program after another, at the same prices."""
+    """Branch and bound on one program after another, at the same prices. Raise `block` with each new block."""
 
     def __init__(self, prices: Array) -> None:
         self.prices = prices
-        self.solver = Solver(presolve="off", simplex_dual_edge_weight_strategy=1)
-        self.bases: dict[Hashable, Any] = {}
+        self.solver = Solver(presolve="off", simplex_dual_edge_weight_strategy=1, simplex_update_limit=100)
+        self.roots: dict[Hashable, Any] = {}
+        self.block = 0
         self.loaded: Program | None = None
 
     def search(
@@ -62,20 +63,18 @@ class Searcher:
         if self.loaded is not program:
             solver.load(program, padded(self.prices, program) @ program.links)
             self.loaded = program
-        shape = program.matrix.shape
-        kin = (shape, float(lower[0]), float(upper[0]))
+        shape, side = program.matrix.shape, (float(lower[0]), float(upper[0]))
+        kinds = [(shape, side, self.block), (shape, side, "variant", variant), (shape, side), shape]
         best, bound = None, np.inf
-        stack: list[tuple[Array, Array, float, Any, tuple[Any, ...]]] = [
-            (lower, upper, -np.inf, self.bases.get(kin) or self.bases.get(shape), (kin, variant))
-        ]
+        stack = [(lower, upper, -np.inf, next((self.roots[kind] for kind in kinds if kind in self.roots), None))]
         for visited in range(MOST_NODES):
             if not stack:
                 break
-            low, high, inherited, basis, key = stack.pop()
+            low, high, inherited, basis = stack.pop()
             if inherited >= cutoff - tolerance:
                 bound = min(bound, inherited)
                 continue
-            if (basis := self.bases.get(key, basis)) is not None:
+            if basis is not None:
                 solver.highs.setBasis(basis)
             solver.bound(integers, low, high)
             solver.set(objective_bound=cutoff - tolerance)
@@ -85,10 +84,9 @@ class Searcher:
             if status not in (Status.kOptimal, Status.kObjectiveBound):
                 bound = min(bound, inherited)
                 continue
-            basis = self.bases[key] = solver.highs.getBasis()
-            if not visited and status == Status.kOptimal:
-                self.bases.setdefault(kin, basis)
-                self.bases.setdefault(shape, basis)
+            basis = solver.highs.getBasis()
+            if not visited:
+                self.roots |= dict.fromkeys(kinds, basis)
             value = solver.objective if status == Status.kOptimal else cutoff - tolerance
             if value >= cutoff - tolerance:
                 bound = min(bound, value)
@@ -99,10 +97,10 @@ class Searcher:
                 best, cutoff, bound = Column.of(variant, program, point), value, min(bound, value)
                 continue
             nearer = round(point[integers[branch]])
-            for side in (1 - nearer, nearer):
+            for choice in (1 - nearer, nearer):
                 child_low, child_high = low.copy(), high.copy()
-                child_low[branch] = child_high[branch] = side
-                stack.append((child_low, child_high, value, None if side == nearer else basis, (*key, branch, side)))
+                child_low[branch] = child_high[branch] = choice
+                stack.append((child_low, child_high, value, None if choice == nearer else basis))
         return best, min([bound, *(node[2] for node in stack)])
 
 
@@ -152,6 +150,7 @@ def price(requests: Sequence[Request], prices: Array) -> list[Priced]:
 
 def _price(searcher: Searcher, request: Request, hint: Design | None) -> Priced:
     programs = {variant: request.block.program(variant) for variant in request.block.variants}
+    searcher.block += 1
     best: dict[int, Column] = {}
     values, bounds = [np.inf, np.inf], [np.inf, np.inf]
     first_variant, first_side = (hint.variant, hint.bits[0]) if hint else (0, 0)
@@ -176,6 +175,7 @@ def fit(requests: Sequence[Request], prices: Array) -> list[Column | None]:
     searcher, fallback, found = Searcher(prices), Searcher(prices), []
     for request in requests:
         column, hint = None, request.hint
+        searcher.block += 1
         if hint is not None and hint.variant in request.block.variants:
             program = request.block.program(hint.variant)
             lower, upper = program.lower[program.integers], program.upper[program.integers]

@@ -20,11 +20,13 @@ def compact(search: Search, max_iterations: int) -> str:
     cost = joint.cost(search.cost)
     clock.patient = False
     solver = Solver(clock, mip_rel_gap=search.target).load(joint.program, cost, integer=True)
-    status = solver.run(limit_s=np.inf)
+    # HiGHS asks for no interrupt during presolve and the root LP, but it does keep its own time limit there.
+    status = solver.run(limit_s=np.inf if clock.limit_s is None else max(clock.limit_s - clock.seconds, 0.0))
+    cut_short = status in (Status.kInterrupt, Status.kTimeLimit)
     if status == Status.kInfeasible:
         search.price_all(search.problem.seed)  # Names the blocks at fault.
-    elif status in (Status.kOptimal, Status.kInterrupt):
-        search.bound = max(search.bound, solver.highs.getInfo().mip_dual_bound)
+    elif status == Status.kOptimal or cut_short:
+        search.bound = max(search.bound, solver.bound_proven(joint.program))
     if solver.feasible:
         integers = joint.program.integers
         exact = Solver().load(fixed(joint.program, integers, np.round(solver.values[integers])), cost)
@@ -36,7 +38,7 @@ def compact(search: Search, max_iterations: int) -> str:
             if point[span.start] > 0.5
         ]
         search.offer(Selection(columns, point[: len(view.hub.lower)], float(cost @ point)))
-    if status == Status.kInterrupt:
+    if cut_short:
         raise HaltError
     return "optimal" if status == Status.kOptimal else "stalled"
 

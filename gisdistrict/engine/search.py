@@ -9,15 +9,16 @@ import numpy as np
 from ..errors import GisdistrictError
 from ..program import Array, Indices, Problem, Program
 from ..progress import Listener, Progress
+from .batches import batch_count, batches
 from .bounds import Bound, Cut, lower_bound
-from .columns import Column, Design, Pool, fixed
+from .columns import Column, Design, Pool
 from .grouping import similar_order
 from .highs import Clock
 from .master import Master, Selection
-from .polish import Batch, polish, pricing_batches, tuning_batches
+from .polish import BATCH_BLOCKS, polish
 from .pricing import Priced, Request, price
-from .restriction import Restricted, admits
-from .view import Mix, View, whole
+from .restriction import admits
+from .view import View, mix_of, whole
 from .workers import Workers
 
 T = TypeVar("T")
@@ -132,13 +133,28 @@ class Search:
             self.best = replace(self.best, value=float(self.cost @ self.best.hub))
         return True
 
+    def run(
+        self,
+        phase: str,
+        function: Callable[..., T],
+        tasks: Sequence[tuple[Any, ...]],
+        meanwhile: Callable[[], object] = lambda: None,
+    ) -> list[T]:
+        def begin() -> None:
+            meanwhile()
+            self.report(phase, 0, len(tasks))
+
+        return self.workers.map(
+            function, tasks, self.clock, lambda index: self.report(phase, index + 1, len(tasks)), begin
+        )
+
     def in_chunks(
         self, phase: str, function: Callable[..., list[T]], items: Sequence[Any], order: Indices, *shared: Any
     ) -> list[T]:
         """Apply a function to runs of similar blocks' items. The runs do not depend on the number of workers."""
         pairs = np.ceil(len(order) / np.clip(len(order) / 8, 3, 16) / 2)
         chunks = np.array_split(order, min(2 * int(pairs), len(order)))
-        if len(items) == len(self.order):
+        if order is self.order:
             # The largest blocks take longest, and must not be left for last.
             chunks.sort(key=lambda chunk: -self.problem.sizes[chunk].max())
         done = np.cumsum([len(chunk) for chunk in chunks]).tolist()
@@ -182,17 +198,6 @@ class Search:
             self.pool.add(block, one.columns)
         return priced
 
-    def price_switched(self, prices: Array, blocks: Indices) -> list[Column | None]:
-        """Per block, the best column with its switch on, for these blocks only. This proves nothing."""
-        requests = self.requests(self.view, PRICING_SHARE * self.allowance, [None] * len(self.order))
-        requests = [replace(r, block=Restricted(r.block, r.block.variants, {0: 1.0})) for r in requests]
-        priced = self.in_chunks("Finding prices", price, requests, self.order[np.isin(self.order, blocks)], prices)
-        found: list[Column | None] = [None] * len(self.order)
-        for block, one in zip(np.sort(blocks), priced, strict=True):
-            self.pool.add(block, one.columns)
-            found[block] = next(iter(one.columns), None)
-        return found
-
     def bound_for(self, hub: Program) -> Bound:
         return lower_bound(self.problem, hub, self.cuts, self.cost, 0.03 * self.allowance, self.clock)
 
@@ -226,30 +231,10 @@ class Search:
         self.offer(selection)
         return selection
 
-    def tune(self, mix: Mix, hub: Program) -> None:
-        """Add to the pool the best sizes and operation for a mix of the real blocks."""
-        self._polish(
-            "Tuning sizes and operation", self.pool, tuning_batches(self.view, mix, hub, self.cost, self.order)
-        )
-
-    def find_prices(
-        self, view: View, pool: Pool, mix: Mix, hub: Program, trades: list[list[Array]] | None
-    ) -> Array | None:
-        """The duals of the joint LPs for a mix, unless none can be solved. Their columns join the pool."""
-        hub = fixed(hub, np.array([self.problem.probe]), np.ones(1))
-        order = self.order if view is self.view else np.arange(len(mix), dtype=np.int32)
-        return self._polish("Finding prices", pool, pricing_batches(view, mix, hub, self.cost, order, trades))
-
-    def _polish(self, phase: str, pool: Pool, work: list[Batch]) -> Array | None:
-        self.report(phase, 0, len(work))
-        answers = self.workers.map(
-            polish, [(batch,) for batch in work], self.clock, lambda index: self.report(phase, index + 1, len(work))
-        )
-        solved = [(batch.share, answer) for batch, answer in zip(work, answers, strict=True) if answer]
-        for _, (columns, _) in solved:
-            for block, column in columns:
-                pool.add(block, [column])
-        if not solved:
-            return None
-        duals = [answer[1][: self.problem.shared] for _, answer in solved]
-        return np.round(np.average(duals, axis=0, weights=[share for share, _ in solved]), 10)
+    def tune(self, columns: Sequence[Column], hub: Program) -> None:
+        """Add to the pool the best sizes and operation for these columns' designs."""
+        designs, count = [[column.design] for column in columns], batch_count(len(columns), BATCH_BLOCKS)
+        work = batches(self.view, mix_of(columns), designs, hub, self.cost, self.order, count)
+        for answer in self.run("Tuning sizes and operation", polish, [(batch,) for batch in work]):
+            for block, column in answer:
+                self.pool.add(block, [column])

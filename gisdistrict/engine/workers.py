@@ -32,12 +32,19 @@ class Workers:
         return None
 
     def map(
-        self, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], clock: Clock, done: Callable[[int], None]
+        self,
+        function: Callable[..., T],
+        tasks: Sequence[tuple[Any, ...]],
+        clock: Clock,
+        done: Callable[[int], None],
+        meanwhile: Callable[[], object] = lambda: None,
     ) -> list[T]:
-        """The answers, in order. `done` hears of each task's index. Raises `HaltError` when the clock says so."""
+        """The answers, in order. `meanwhile` runs here once the tasks are on their way, and `done` hears of each
+        task's index. Raises `HaltError` when the clock says so."""
         futures = [self.submit(function, arguments) for arguments in tasks]
         answers = []
         try:
+            meanwhile()
             for index, (future, arguments) in enumerate(zip(futures, tasks, strict=True)):
                 clock.check()
                 answers.append(function(*arguments) if future is None else self.wait(future, clock))

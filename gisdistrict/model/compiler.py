@@ -115,13 +115,15 @@ class Compiled:
     def program(self) -> Program:
         template = self.template
         lower, upper = np.ones((2, self.width))
-        urgency = np.full(len(lower), np.nan)
+        urgency, periods = np.full(len(lower), np.nan), np.full(len(lower), -1, dtype=np.int32)
         for part in self.statement.parts:
             for variable in part.variables:
                 where = template.columns[part.name, variable.name]
                 lower[where], upper[where] = variable.lower, variable.upper
                 if variable.urgency is not None:
                     urgency[where] = variable.urgency
+                elif variable.length == part.steps:
+                    periods[where] = np.arange(part.steps) // 24
         integers = np.flatnonzero(~np.isnan(urgency)).astype(np.int32)
         return Program(
             matrix=template.matrix.fill(self.values),
@@ -132,6 +134,7 @@ class Compiled:
             integers=integers,
             urgency=urgency[integers],
             links=template.links.fill(self.values),
+            periods=periods,
         )
 
     @property

@@ -90,8 +90,18 @@ def add_line(statement: Statement, carrier: str, offered: list[Option]) -> None:
 
 
 def add_interface(statement: Statement, carrier: str, offered: list[Option], peak_kw: float) -> None:
-    """The district's transformer or station: import + export <= capacity + shortfall."""
-    part = _add_link(statement, f"{carrier}_interface", "interface", offered, 0)
+    """The district's transformer or station: import + export <= capacity + shortfall.
+
+    `reinforced` carries the smallest step's cost and the options the rest, so that the search can treat it like any
+    unit with a fixed cost and a size.
+    """
+    existing, *larger = offered
+    least = larger[0].cost if larger else Outlay()
+    beyond = [existing, *(Option(option.capacity_kw, option.cost + least * -1) for option in larger)]
+    part = _add_link(statement, f"{carrier}_interface", "interface", beyond, 0)
+    part.binary("reinforced", urgency=1 + float(least.capex), upper=bool(larger))
+    part.rule("reinforced", lambda b: b.reinforced == 1 - b.option[0])
+    charge(part, reinforced=least)
     part.var("shortfall")
     part.param(per_kw=1 / max(peak_kw, 1.0))
     part.term("violation", lambda b: b.per_kw * b.shortfall)
