@@ -1,4 +1,4 @@
-"""Which hub design the next pricing pass is for.
+"""Which hub designs the next pricing passes are for.
 
 Prices that balance a hub design leave no profit to anything that it builds. Their cut therefore also holds for every
 design that builds less, at the fixed costs saved. So a pass is aimed not at one design, but at the most generous one
@@ -6,32 +6,51 @@ that can still lift the bound far enough.
 """
 
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from ..program import Array, Program
-from .bounds import Bound
-from .master import Master, major
+from .bounds import FEW_BLOCKS, Bound
+from .master import Master, design_of, major, with_design
 from .search import Search
 
 ROOM = 0.35
+SLIGHT = 0.25
+MOST_SPARE = 0.03
 
 
-def design_of(hub: Program, values: Array) -> Array:
-    return np.round(values[major(hub)])
+@dataclass(frozen=True)
+class Aim:
+    """A hub design, or None for the hub relaxed, which serves all designs where fixed costs are small.
+
+    `known` are prices from earlier passes, the nearest first. `spare` is how much more than is needed the pass should
+    prove, and so how rough it may be.
+    """
+
+    design: Array | None
+    known: Sequence[Array]
+    spare: float = 0.0
 
 
-def _urgent(hub: Program) -> Array:
-    """1 for the major integers that build something, and NaN for the others."""
-    return np.where(hub.urgency[hub.urgency >= 0] > 0, hub.upper[major(hub)], np.nan)
+def aims(search: Search, master: Master, bound: Bound, tries: Counter[bytes]) -> list[Aim]:
+    """The aim of the next pass. Among few blocks, whose prices take one core, also that of the pass after it.
+
+    `tries` counts how often each design has been the weakest. The more often, the narrower the aim.
+    """
+    assert search.best is not None
+    found = [_aim(search, master, bound, tries)]
+    covered = found[0].design
+    if covered is not None and len(search.order) <= FEW_BLOCKS and search.cuts and bound.weakest is not None:
+        others = search.bound_for(_beyond(search.problem.hub, covered))
+        if others.weakest is not None and others.value < search.best.value - (1 + SLIGHT) * search.allowance:
+            found.append(_aim(search, master, others, tries))
+    return found
 
 
-def urgent_part(hub: Program, values: Array) -> Array:
-    """A design that builds what these values do, and leaves the other major integers free."""
-    return design_of(hub, values) * _urgent(hub)
-
-
-def first_aim(search: Search, master: Master) -> Array | None:
+def first_design(search: Search, master: Master) -> Array | None:
     """Nothing, if the hub's relaxation looks tight enough by itself; else the design that builds everything."""
     everything = _urgent(search.view.hub)
     relaxed = master.relax()
@@ -41,41 +60,63 @@ def first_aim(search: Search, master: Master) -> Array | None:
     return everything if loose else None
 
 
-def aim(search: Search, master: Master, bound: Bound, tries: Counter[bytes]) -> Array | None:
-    """The design for the next prices. None relaxes the hub, which serves all designs where fixed costs are small.
+def _urgent(hub: Program) -> Array:
+    """1 for the major integers that build something, and NaN for the others."""
+    return np.where(hub.urgency[hub.urgency >= 0] > 0, hub.upper[major(hub)], np.nan)
 
-    `tries` counts how often each design has been the weakest. The more often, the narrower the aim.
-    """
+
+def _beyond(hub: Program, design: Array) -> Program:
+    """The hub, held to building something that this design does not."""
+    row = np.zeros((1, len(hub.lower)))
+    row[0, major(hub)[design < _urgent(hub)]], row[0, 0] = -1.0, 1.0
+    return replace(
+        hub,
+        matrix=sparse.vstack([hub.matrix, sparse.csc_array(row)], "csc"),
+        row_lower=np.append(hub.row_lower, -np.inf),
+        row_upper=np.append(hub.row_upper, 0.0),
+    )
+
+
+def _aim(search: Search, master: Master, bound: Bound, tries: Counter[bytes]) -> Aim:
+    design = _design(search, master, bound, tries)
+    if not search.cuts or (bound.weakest is None and not search.iterations):
+        return Aim(design, [search.problem.seed if search.prices is None else search.prices])
+    known = [search.best_cut(with_design(search.view.hub, design))[0], search.cuts[-1].prices]
+    return Aim(design, known, _spare(search, master, design, bound))
+
+
+def _design(search: Search, master: Master, bound: Bound, tries: Counter[bytes]) -> Array | None:
     assert search.best is not None
     hub, goal = search.view.hub, search.best.value - search.allowance
     if not search.feasible:
         return None
     if bound.weakest is None:
-        return first_aim(search, master)
-    needed, exact = goal - bound.value, design_of(hub, bound.weakest)
+        return first_design(search, master)
     if master.relax() >= goal + ROOM * search.allowance:
         return None
-    design, everything = urgent_part(hub, bound.weakest), _urgent(hub)
+    exact, everything = design_of(hub, bound.weakest), _urgent(hub)
+    design = exact * everything
+    value = master.relax(design)
     tries[key := (design > 0).tobytes()] += 1
-    if tries[key] % 3 == 0 or master.relax(design) - bound.value <= max(needed, search.allowance / 2) / 2:
+    if tries[key] % 3 == 0 or value - bound.value <= max(goal - bound.value, search.allowance / 2) / 2:
         return exact
     if tries[key] > 1:
         return design
     fixed_costs, waived = search.cost[major(hub)], 0.0
     for index in sorted(np.flatnonzero(design < everything), key=fixed_costs.__getitem__):
         wider = np.where(np.arange(len(design)) == index, 1.0, design)
-        if master.relax(wider) - waived - fixed_costs[index] >= goal + ROOM * search.allowance:
-            design, waived = wider, waived + fixed_costs[index]
+        left = master.relax(wider) - waived - fixed_costs[index]
+        if left >= min(goal + ROOM * search.allowance, value - SLIGHT * search.allowance):
+            design, waived, value = wider, waived + fixed_costs[index], left
     return design
 
 
-def spare(search: Search, master: Master, design: Array | None, bound: Bound) -> float:
-    """By how much the weakest design should clear the target at this aim's prices, beyond an allowance for error."""
+def _spare(search: Search, master: Master, design: Array | None, bound: Bound) -> float:
+    """By how much the weakest design should clear the target at this design's prices, beyond an allowance for error."""
     assert search.best is not None
     if design is None or bound.weakest is None or not search.feasible:
         return 0.0
     hub = search.view.hub
     waived = np.nansum(search.cost[major(hub)] * (design - design_of(hub, bound.weakest)))
-    return float(
-        np.clip(master.relax(design) - waived - search.best.value - search.allowance, 0, 0.03 * search.divisor)
-    )
+    clear = master.relax(design) - waived - search.best.value - search.allowance
+    return float(np.clip(clear, 0, MOST_SPARE * search.divisor))

@@ -23,7 +23,7 @@ PULL = 0.3
 
 
 @dataclass(frozen=True)
-class Aim:
+class Wish:
     """What a design of block number `index` should put into its links."""
 
     index: int
@@ -34,12 +34,11 @@ class Aim:
 
 @dataclass(frozen=True)
 class Balanced:
-    """Prices of the shared rows, the value and its error, and the links of each design in use."""
+    """Prices of the shared rows, how far the value may be off, and the links of each design in use."""
 
     prices: Array
-    value: float
     error: float
-    aims: list[Aim]
+    wishes: list[Wish]
 
 
 def balance(batch: Batch, height: int, guess: Array, scale: float, tolerance: float) -> Balanced:
@@ -60,13 +59,13 @@ def balance(batch: Batch, height: int, guess: Array, scale: float, tolerance: fl
     # With one thread the answer is the same in every process, and matrices this small gain nothing from more.
     with threadpool_limits(1):
         found = centre([hub, *cones], cost, ties, sides, scale, tolerance)
-    aims = [
-        Aim(member.index, member.block, design, cone.links @ point / point[-1])
+    wishes = [
+        Wish(member.index, member.block, design, cone.links @ point / point[-1])
         for (_, member, design), cone, point in zip(pieces, cones, found.points[1:], strict=True)
         if point[-1] >= LEAST_SHARE
     ]
     prices = np.round(guess + found.duals[: len(guess)], 10)
-    return Balanced(prices, found.value + float(start @ sides), found.error, aims)
+    return Balanced(prices, found.error, wishes)
 
 
 def _tied(cone: Cone, rows: Indices, weight: float, height: int, convexity: int, shape: int) -> sparse.csc_array:
@@ -77,20 +76,22 @@ def _tied(cone: Cone, rows: Indices, weight: float, height: int, convexity: int,
     return sparse.csc_array((np.append(weight * links.data[kept], 1.0), cells), shape=(shape, width))
 
 
-def realise(aims: Sequence[Aim], prices: Array) -> list[Column | None]:
-    """Exactly feasible columns, each cheap at the prices and near its aim."""
+def realise(wishes: Sequence[Wish], prices: Array) -> list[Column | None]:
+    """Exactly feasible columns, each cheap at the prices and near its wish."""
     found = []
-    for aim in aims:
-        program = aim.design.fix(aim.block.program(aim.design.variant))
+    for wish in wishes:
+        program = wish.design.fix(wish.block.program(wish.design.variant))
         links, cost = sparse.csr_array(program.links), padded(prices, program)
-        # The links of one period are pulled towards the aim, and the accounts follow from them.
+        # The links of one period are pulled towards the wish, and the accounts follow from them.
         used = np.flatnonzero(np.diff(links.indptr))
         last, across = periods_of(links[used], program.periods)
         pulled = used[(last >= 0) & ~across]
         pull = PULL * np.abs(cost[pulled]) + 1e-3 * np.abs(cost[pulled]).mean()
-        solver = Solver().load(_elastic(program, links[pulled], aim.links[pulled]), np.concatenate([cost @ links, pull, pull]))
+        solver = Solver().load(
+            _elastic(program, links[pulled], wish.links[pulled]), np.concatenate([cost @ links, pull, pull])
+        )
         solved = solver.solve()
-        found.append(Column.of(aim.design.variant, program, solver.values[: len(program.lower)]) if solved else None)
+        found.append(Column.of(wish.design.variant, program, solver.values[: len(program.lower)]) if solved else None)
     return found
 
 

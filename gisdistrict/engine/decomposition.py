@@ -8,51 +8,69 @@
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..program import Array, Block
-from .aiming import aim, design_of, spare, urgent_part
+from .aiming import aims
 from .bounds import Bound
 from .branching import branch, halves
-from .equilibrium import equilibrium
+from .equilibrium import equilibria
 from .initiation import initiate
-from .master import Master, with_design
+from .master import design_of, with_design
 from .search import Search
 from .view import Mix
 
-PATIENCE = 4
+PATIENCE = 5
 LEAST_PROGRESS = 0.03
 TUNE_WITHIN = 1.6
 STALE_GAP = 0.05
+MOST_TUNINGS = 2
+
+
+@dataclass
+class Course:
+    """The `passes` to come, as prices and spare. `spent` is the master's mix once no prices can prove enough."""
+
+    passes: list[tuple[Array, float]] = field(default_factory=list)
+    spent: Mix | None = None
+    tries: Counter[bytes] = field(default_factory=Counter)
+    tuned: Counter[Hashable] = field(default_factory=Counter)
 
 
 def decompose(search: Search, max_iterations: int) -> str:
     """Search until the gap is proven. Returns the status."""
-    last = search.iterations + max_iterations
-    _start(search)
-    status, parts = _iterate(search, last, priced_already=False)
-    return branch(search, parts, lambda: _iterate(search, last, priced_already=True)) if parts else status
+    last, course = search.iterations + max_iterations, Course()
+    unpriced = search.prices is None
+    if search.best is not None:
+        _advance(search, course)
+    if (unpriced or not search.feasible) and not search.proven:
+        count = len(search.order)
+        course = Course([(initiate(search, min(count, int(np.clip(round(count**0.5), 6, 12)))), 0.0)])
+    course.spent = None
+    status, parts = _iterate(search, last, course)
+    return branch(search, parts, lambda: _iterate(search, last, Course())) if parts else status
 
 
-def _iterate(search: Search, last: int, *, priced_already: bool) -> tuple[str, list[Sequence[Block]]]:
+def _iterate(search: Search, last: int, course: Course) -> tuple[str, list[Sequence[Block]]]:
     """Passes until the gap is proven, or no prices can raise the bound. Returns the status and any branches."""
-    tries: Counter[bytes] = Counter()
     gaps: list[float] = []
-    spent = _advance(search, tries) if priced_already else None
+    if not course.passes:
+        _advance(search, course)
     while not search.proven:
         if search.iterations >= last:
             return "iteration_limit", []
         stalled = len(gaps) > PATIENCE and gaps[-1] > (1 - LEAST_PROGRESS) * gaps[-1 - PATIENCE]
-        if spent is not None or stalled:
-            parts = halves(search, spent or search.master().mix())
-            if parts or stalled:
+        if course.spent is not None or stalled or not course.passes:
+            parts = halves(search, course.spent or search.master().mix())
+            if parts or stalled or not course.passes:
                 return "stalled", parts
-        assert search.prices is not None
-        search.price_all(search.prices)
+        search.prices, spare = course.passes.pop(0)
+        search.price_all(search.prices, spare)
         search.keep(search)
-        spent = _advance(search, tries)
+        _advance(search, course)
         search.keep(search)
         if search.undercut and search.stiffen():
             gaps.clear()
@@ -60,56 +78,48 @@ def _iterate(search: Search, last: int, *, priced_already: bool) -> tuple[str, l
     return "optimal", []
 
 
-def _start(search: Search) -> None:
-    """Prices and a plan: from what an earlier search left, else from a sketch."""
-    unpriced = search.prices is None
-    if search.best is not None:
-        _advance(search, Counter())
-    if (unpriced or not search.feasible) and not search.proven:
-        count = len(search.order)
-        search.prices = initiate(search, min(count, int(np.clip(round(count**0.5), 6, 12))))
-
-
-def _advance(search: Search, tries: Counter[bytes]) -> Mix | None:
-    """From new columns to a better bound and plan, and to the prices of the next pass.
-
-    Returns the master's mix if the bound has nearly reached it, and it is still too far below the plan.
-    """
+def _advance(search: Search, course: Course) -> None:
+    """From new columns to a better bound and plan, and to the next passes."""
     bound = search.prove() if search.cuts else Bound(-np.inf, None)
-    if search.proven:
-        return None
+    if not search.proven and (search.iterations <= 1 or _within_reach(search)):
+        _improve(search, course)
+    if not search.proven and not course.passes and search.best is not None:
+        # Cuts from other tariffs say nothing of where the bound will be weak.
+        stale = not search.iterations and search.gap > STALE_GAP
+        _steer(search, course, Bound(bound.value, None) if stale else bound)
+
+
+def _steer(search: Search, course: Course, bound: Bound) -> None:
+    assert search.best is not None
     master = search.master()
-    if search.iterations <= 1 or not search.feasible:
-        _improve(search, master, None)
-    if search.proven or search.best is None:
-        return None
-
-    if not search.iterations and search.gap > STALE_GAP:
-        bound = Bound(bound.value, None)  # Cuts from other tariffs say nothing of where the bound will be weak.
-    design = aim(search, master, bound, tries)
-    search.spare = spare(search, master, design, bound)
-    hub = with_design(search.view.hub, design)
-    known = [search.best_cut(hub)[0], search.cuts[-1].prices] if search.cuts else [search.problem.seed if search.prices is None else search.prices]
-    found = equilibrium(search, search.pool, master, design, known, lambda: search.iterations > 1 and _improve(search, master, None))
+    chosen = aims(search, master, bound, course.tries)
+    found = equilibria(search, search.pool, master, chosen)
+    course.passes, course.spent = [(prices, aim.spare) for prices, aim in zip(found, chosen, strict=True)], None
     master = search.master()
-    weakest = None if bound.weakest is None else design_of(search.view.hub, bound.weakest)
-    reachable = np.inf if weakest is None else master.relax(weakest)
-    mix = master.mix() if np.isfinite(reachable) else None
-    if found is not None:
-        search.prices = found[0]
-    if min(reachable, master.relax(design)) < search.best.value - 0.3*search.allowance:
-        _improve(search, master, None if design is None or bound.weakest is None else urgent_part(search.view.hub, bound.weakest))
-    beyond_reach = search.best.value - search.allowance - reachable
-    return mix if beyond_reach > max(reachable - bound.value - search.allowance / 2, 0.0) else None
+    if not all(aim.spare for aim in chosen):
+        search.select(master)
+    if bound.weakest is not None:
+        reachable = master.relax(design_of(search.view.hub, bound.weakest))
+        beyond_reach = search.best.value - search.allowance - reachable
+        if beyond_reach > max(reachable - bound.value - search.allowance / 2, 0.0):
+            course.spent = master.mix()
 
 
-def _improve(search: Search, master: Master, design: Array | None) -> None:
-    """Choose designs, and tune them if that may be what closes the gap."""
-    before = search.best.value if search.best else np.inf
-    chosen = search.select(master, design)
-    # Tuning gains a part of what choosing just did. It is worth its time only near the bound.
-    promising = chosen is not None and before - chosen.value > 0.1 * search.allowance
-    within_reach = search.gap * search.divisor < TUNE_WITHIN * search.allowance or not search.feasible
-    if chosen is not None and not search.proven and within_reach and (promising or search.iterations % 3 == 0):
-        search.tune(chosen.columns, with_design(search.view.hub, design_of(search.view.hub, chosen.hub)))
-        search.select(search.master(), design_of(search.view.hub, chosen.hub))
+def _within_reach(search: Search) -> bool:
+    """Whether a better plan alone might end the search."""
+    return search.gap * search.divisor < TUNE_WITHIN * search.allowance or not search.feasible
+
+
+def _improve(search: Search, course: Course) -> None:
+    """Choose designs, and near the bound also tune them, unless more of that has stopped paying."""
+    chosen = search.select(search.master())
+    if chosen is None or search.proven or not _within_reach(search):
+        return
+    if search.best is not None and search.feasible:
+        chosen = search.best
+    design = design_of(search.view.hub, chosen.hub)
+    key = (design.tobytes(), search.penalty, *(column.design for column in chosen.columns))
+    if course.tuned[key] < MOST_TUNINGS:
+        course.tuned[key] += 1
+        search.tune(chosen.columns, with_design(search.view.hub, design))
+        search.select(search.master(), design)

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 
 from ..program import Array, Indices
-from .aiming import first_aim
+from .aiming import Aim, first_design
 from .bounds import FEW_BLOCKS
 from .columns import Column, Design, Pool
-from .equilibrium import equilibrium, regrets_of
+from .equilibrium import equilibria
 from .grouping import split
 from .master import Master, settle
 from .pricing import fit, price
 from .search import NoPointError, Search
-from .view import Mix, sketch
+from .view import Mix, mix_of, sketch
 
 SKETCH_ROUNDS = 3
 SKETCH_TOLERANCE = 0.004
@@ -60,24 +60,23 @@ def _converge(search: Search, groups: Sequence[Indices], prices: Array, rounds: 
             search.price_all(prices)  # Names the blocks at fault, unless it is only their mean.
             search.select(search.master())
             break
-        if (
-            turn
-            and float(view.weights @ regrets_of(mix, [one.columns[0] for one in priced], prices)) < search.allowance
-        ):
+        best = mix_of([one.columns[0] for one in priced])
+        if turn and prices @ (view.total(mix) - view.total(best))[: len(prices)] < search.allowance:
             break
         for block, one in enumerate(priced):
             pool.add(block, one.columns)
         master = Master(view, pool.columns, search.cost, search.clock)
         if not np.isfinite(master.relax()):
             break
-        design, early = first_aim(search, master), search.best is None and len(search.order) <= EARLY_PLAN_BLOCKS
+        aim = Aim(first_design(search, master), [prices])
         master.relax()
+        early = search.best is None and len(search.order) <= EARLY_PLAN_BLOCKS
         first_plan = partial(_transfer, search, groups, master.mix(), prices) if early else lambda: None
-        found = equilibrium(search, pool, master, design, [prices], first_plan)
+        (prices,) = equilibria(search, pool, master, [aim], first_plan)
         master = Master(view, pool.columns, search.cost, search.clock)
-        if found is None or not np.isfinite(master.relax(design)):
+        if not np.isfinite(master.relax(aim.design)):
             break
-        prices, mix = found[0], master.mix()
+        mix = master.mix()
     return prices, mix
 
 

@@ -43,9 +43,7 @@ class Point(NamedTuple):
     dual: Array
 
     def moved(self, step: "Point", primal: float, dual: float) -> "Point":
-        return Point(
-            *(here + by * way for here, way, by in zip(self, step, (primal, primal, dual, dual), strict=True))
-        )
+        return Point(*(here + by * way for here, way, by in zip(self, step, (primal, primal, dual, dual), strict=True)))
 
     def room(self, step: "Point") -> tuple[float, float]:
         """How much of a step the primal and the dual side can take."""
@@ -77,7 +75,6 @@ def centre(
             break
         point = _step(newton, point, residuals, weights)
     assert best is not None
-    import os; os.environ.get('V') and open('/tmp/ipm.log','a').write(f'cones {len(cones)} size {newton.size} it {iteration} err {best.error:.3g} tol {tolerance:.3g}\n')
     return best
 
 

@@ -36,6 +36,10 @@ def major(hub: Program) -> Indices:
     return hub.integers[hub.urgency >= 0]
 
 
+def design_of(hub: Program, values: Array) -> Array:
+    return np.round(values[major(hub)])
+
+
 def with_design(hub: Program, design: Array | None) -> Program:
     """A hub design gives the major integers their values, and NaN to those that stay free."""
     if design is None:

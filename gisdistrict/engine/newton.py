@@ -55,8 +55,6 @@ class Fronts:
         ends = np.concatenate([[0], np.cumsum(counts * (counts + 1) // 2), [len(cells)]])
         shape = (self.offsets[-1] + self.outer**2, rows.shape[0] + 1)
         self.fill = sparse.csc_array((products, cells.astype(np.int32), ends.astype(np.int32)), shape=shape)
-        at = period
-        self.diagonal = self.offsets[at] + (np.arange(self.inner) - starts[at]) * (self.sizes[at] + 1)
 
     def factor(self, weights: Array, factors: list[Array], updates: list[Array]) -> Array:
         """Append each period's factor and what it takes from the dense system. Returns the outer variables' block."""
@@ -86,7 +84,7 @@ class Newton:
         self.size = len(self.outer) + ties.shape[0]
         borders = [border for fronts in self.fronts for border in fronts.borders]
         self.cells = np.concatenate([np.zeros(0, int), *((b[:, None] * self.size + b).ravel() for b in borders)])
-        self.ends = np.cumsum([0, *(size for fronts in self.fronts for size in fronts.sizes)]).tolist()
+        self.starts = np.cumsum([0, *(size for fronts in self.fronts for size in fronts.sizes)]).tolist()
         self.inner_ties, self.outer_ties = ties[:, self.inner], ties[:, self.outer].T.toarray()
         self.inner_rows, self.outer_rows = self.rows[:, self.inner], self.rows[:, self.outer]
 
@@ -118,7 +116,7 @@ class Newton:
         return dz, dy
 
     def _by_period(self, side: Array) -> Array:
-        for factor, (start, stop) in zip(self.factors, pairwise(self.ends), strict=True):
+        for factor, start in zip(self.factors, self.starts, strict=False):
             blas.dtrsv(factor, side, offx=start, trans=1, overwrite_x=1)
             blas.dtrsv(factor, side, offx=start, overwrite_x=1)
         return side

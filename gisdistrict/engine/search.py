@@ -16,7 +16,7 @@ from .grouping import similar_order
 from .highs import Clock
 from .master import Master, Selection
 from .polish import BATCH_BLOCKS, polish
-from .pricing import Priced, Request, price
+from .pricing import Request, price
 from .restriction import admits
 from .view import View, mix_of, whole
 from .workers import Workers
@@ -45,9 +45,8 @@ class Search:
 
     The objective is the problem's cost plus `penalty` times its scale for each unit of violation. That relaxes the
     problem, so every bound on it is a bound on the problem. While a branch is searched, `view`, `pool`, `cuts` and
-    `bound` are that branch's, and `elsewhere` is the bound of the others. `spare` is how much more than
-    is needed the next pass should prove, and so how rough it may be. The first `inherited` cuts are from
-    an earlier search.
+    `bound` are that branch's, and `elsewhere` is the bound of the others. The first `inherited` cuts are from an
+    earlier search.
     """
 
     problem: Problem
@@ -62,7 +61,6 @@ class Search:
     relaxed: float | None = None
     iterations: int = 0
     inherited: int = 0
-    spare: float = 0.0
     undercut: bool = False
     prices: Array | None = None
     cuts: list[Cut] = field(default_factory=list)
@@ -152,7 +150,7 @@ class Search:
         self, phase: str, function: Callable[..., list[T]], items: Sequence[Any], order: Indices, *shared: Any
     ) -> list[T]:
         """Apply a function to runs of similar blocks' items. The runs do not depend on the number of workers."""
-        pairs = np.ceil(len(order) / np.clip(len(order) / 8, 3, 16) / 2)
+        pairs = np.ceil(len(order) / np.clip(len(order) / 8, 1, 16) / 2)
         chunks = np.array_split(order, min(2 * int(pairs), len(order)))
         if order is self.order:
             # The largest blocks take longest, and must not be left for last.
@@ -177,10 +175,10 @@ class Search:
             for block, share, hint in zip(view.blocks, shares, hints, strict=True)
         ]
 
-    def price_all(self, prices: Array) -> list[Priced]:
-        """An exact pass over the real blocks: new columns, and a cut."""
+    def price_all(self, prices: Array, spare: float = 0.0) -> None:
+        """An exact pass over the real blocks: new columns, and a cut. It may give away a third of `spare`."""
         hints = [column.design for column in self.best.columns] if self.best else [None] * len(self.order)
-        requests = self.requests(self.view, (PRICING_SHARE * self.allowance) + self.spare / 3, hints)
+        requests = self.requests(self.view, PRICING_SHARE * self.allowance + spare / 3, hints)
         priced = self.in_chunks("Optimising each building", price, requests, self.order, prices)
         if hopeless := [block for block, one in enumerate(priced) if min(one.bounds) == np.inf]:
             raise NoPointError(hopeless)
@@ -196,7 +194,6 @@ class Search:
             self.cuts.append(Cut(prices, bounds))
         for block, one in enumerate(priced):
             self.pool.add(block, one.columns)
-        return priced
 
     def bound_for(self, hub: Program) -> Bound:
         return lower_bound(self.problem, hub, self.cuts, self.cost, 0.03 * self.allowance, self.clock)

@@ -1,11 +1,10 @@
 """Run a method to its end, whatever ends it."""
 
 from ..program import Array
-from .aiming import design_of
 from .decomposition import decompose
 from .highs import HaltError
 from .initiation import represent
-from .master import with_design
+from .master import design_of, with_design
 from .memory import Memory, recall
 from .references import compact, textbook
 from .search import Search

@@ -28,13 +28,12 @@ from ..progress import Listener, Progress, StopRequest
 from ..results.assemble import Solved, Study, assemble_plan
 from ..results.assemble_sites import building_tables, district_tables
 from ..results.audit import audit
-from ..results.plan import Plan, SolverSummary
+from ..results.plan import AUDIT_FAILED, Plan, SolverSummary
 from ..scenario import Scenario
 from .baselines import baselines
 from .obstacles import no_plan, no_system
 from .reasons import limit_prices, reasons
 
-AUDIT_FAILED = "Do not rely on this plan. It fails its own audit, which is a fault in gisdistrict:"
 TIE_SHARE = 0.001
 TIE_ITERATIONS = 4
 

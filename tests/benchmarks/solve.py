@@ -22,7 +22,7 @@ from gisdistrict.engine.search import Search
 from gisdistrict.engine.workers import start_workers
 from gisdistrict.model.assembly import assemble
 from gisdistrict.planning import prepare
-from gisdistrict.planning.run import AUDIT_FAILED
+from gisdistrict.results.plan import AUDIT_FAILED
 from gisdistrict.scenario_file import with_settings
 
 SERIAL = ("Choosing designs", "Proving the bound", "Found a better plan")

@@ -10,8 +10,8 @@ import pytest
 from gisdistrict import planning
 from gisdistrict.cli import desktop, main
 from gisdistrict.errors import Note
-from gisdistrict.planning.run import AUDIT_FAILED
 from gisdistrict.results import Sweep, load_plan
+from gisdistrict.results.plan import AUDIT_FAILED
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
 

@@ -13,8 +13,8 @@ from PyQt6.QtCore import QLineF, QPoint, Qt
 from PyQt6.QtWidgets import QLabel
 
 from gisdistrict.errors import Note
-from gisdistrict.planning.run import AUDIT_FAILED
 from gisdistrict.results import load_plan
+from gisdistrict.results.plan import AUDIT_FAILED
 from gisdistrict.results.wording import amount
 from gisdistrict.scenario import Rule
 from gisdistrict_gui.chart import Chart
