@@ -1,5 +1,7 @@
 """Small districts on one straight street, written by the tests, and quick ways to plan them."""
 
+import time
+
 import geopandas as gpd
 import numpy as np
 from shapely import LineString, box
@@ -102,6 +104,13 @@ def bracketed(inputs, *settings):
     assert value - optimum <= solver.gap * abs(value) + slack
     assert value - optimum <= 0.005 * abs(optimum), "the plan is valid but poor"
     return found, exact
+
+
+def until_stopped(workers, stop, answer):
+    """A job for a cluster, whose workers must be able to import it."""
+    while not stop():
+        time.sleep(0.05)
+    return answer
 
 
 ALL_UNITS = list(Catalogue.of(gisdistrict.Scenario()).units)

@@ -34,9 +34,10 @@ class Wish:
 
 @dataclass(frozen=True)
 class Balanced:
-    """Prices of the shared rows, how far the value may be off, and the links of each design in use."""
+    """Prices of the shared rows, the value and its error, and the links of each design in use."""
 
     prices: Array
+    value: float
     error: float
     wishes: list[Wish]
 
@@ -65,7 +66,7 @@ def balance(batch: Batch, height: int, guess: Array, scale: float, tolerance: fl
         if point[-1] >= LEAST_SHARE
     ]
     prices = np.round(guess + found.duals[: len(guess)], 10)
-    return Balanced(prices, found.error, wishes)
+    return Balanced(prices, found.value + float(start @ sides), found.error, wishes)
 
 
 def _tied(cone: Cone, rows: Indices, weight: float, height: int, convexity: int, shape: int) -> sparse.csc_array:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csr_array
 
@@ -82,7 +83,7 @@ def _forced(rows: csr_array, lower: Array, upper: Array) -> tuple[Array, Array]:
         lower = np.where(up, upper, lower)
 
 
-def _bound_rows(columns: Array, bounds: Array, sign: int) -> csr_array:
+def _bound_rows(columns: NDArray[np.intp], bounds: Array, sign: int) -> csr_array:
     """sign (x - bound x[0]) <= 0 for each finite bound."""
     columns = columns[np.isfinite(bounds[columns])]
     data = sign * np.column_stack([-bounds[columns], np.ones(len(columns))]).ravel()
@@ -98,14 +99,16 @@ def _varying(rows: csr_array) -> csr_array:
     return rows[np.diff(others[rows.indptr]) > 0]
 
 
-def periods_of(rows: csr_array, periods: Array) -> tuple[Array, Array]:
+def periods_of(rows: csr_array, periods: Indices) -> tuple[Indices, NDArray[np.bool]]:
     """Each row's last period or -1, and whether it holds another too."""
     held, starts = periods[rows.indices], rows.indptr[:-1]
     last = np.maximum.reduceat(held, starts)
     return last, np.minimum.reduceat(np.where(held < 0, periods.max(), held), starts) < last
 
 
-def _eliminate(expand: csr_array, equal: csr_array, periods: Array, free: Array) -> tuple[csr_array, csr_array, Array]:
+def _eliminate(
+    expand: csr_array, equal: csr_array, periods: Indices, free: NDArray[np.bool]
+) -> tuple[csr_array, csr_array, Indices]:
     """Solve equations for one variable of their period each. Returns the equations that are left."""
     equations = _varying(equal @ expand)
     for _ in range(ELIMINATIONS):

@@ -89,7 +89,8 @@ class Newton:
         self.inner_rows, self.outer_rows = self.rows[:, self.inner], self.rows[:, self.outer]
 
     def factor(self, weights: Array) -> None:
-        self.weights, self.factors, updates = weights, [], [np.zeros(0)]
+        self.weights, updates = weights, [np.zeros(0)]
+        self.factors: list[Array] = []
         own = [
             fronts.factor(weights[start:stop], self.factors, updates)
             for fronts, (start, stop) in zip(self.fronts, pairwise(self.heights), strict=True)

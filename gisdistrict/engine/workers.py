@@ -1,4 +1,4 @@
-"""Where tasks run: in this process, in local worker processes, or on a Dask cluster.
+"""Where tasks run: in this process, or in local worker processes. `cluster` adds Dask.
 
 A task's answer depends on its arguments alone, so the plan is the same wherever it runs, and a lost worker costs only
 time. Local workers are fresh interpreters that never import the caller's script, which therefore needs no main guard.
@@ -14,13 +14,12 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Self, TypeVar
 
-from ..errors import GisdistrictError, InputError
+from ..errors import GisdistrictError
 from .highs import Clock
 
 T = TypeVar("T")
 MOST_WORKERS = 8
 TRIES = 3
-CONNECT_S = 10
 SINGLE_THREADED = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -134,39 +133,8 @@ class LocalWorkers(Workers):
                 pass
 
 
-class DaskWorkers(Workers):
-    """The workers of a Dask scheduler. Each task carries all it needs, so they share no disk with the caller."""
-
-    def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError("solver.scheduler needs Dask. Install gisdistrict with its 'distributed' extra.") from None
-        try:
-            self.client = Client(address, timeout=CONNECT_S, set_as_default=False)
-            self.client.wait_for_workers(1, timeout=CONNECT_S)
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"solver.scheduler: no Dask scheduler with a worker answers at '{address}' ({error}). Start one there, "
-                "or unset the key to solve on this machine."
-            ) from None
-
-    def submit(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-        return self.client.submit(_unpack, pickle.dumps((function, arguments), pickle.HIGHEST_PROTOCOL), pure=False)
-
-    def close(self) -> None:
-        self.client.close()
-
-
-def _unpack(task: bytes) -> Any:
-    """Tasks travel as bytes, so that Dask does not search their arguments for its own objects."""
-    function, arguments = pickle.loads(task)
-    return function(*arguments)
-
-
-def start_workers(count: int | None, scheduler: str | None, preload: Sequence[str] = ()) -> Workers:
-    if scheduler:
-        return DaskWorkers(scheduler)
+def start_workers(count: int | None, preload: Sequence[str] = ()) -> Workers:
+    """Workers on this machine: by default one for each core."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     count = count or min(cores, MOST_WORKERS)
     return Workers() if count == 1 else LocalWorkers(count, preload)

@@ -1,5 +1,6 @@
 """From a statement to matrices. Pyomo is walked once per structure; after that, only the numbers are put in."""
 
+import threading
 from collections import OrderedDict
 from collections.abc import Hashable, Iterable
 from functools import cached_property
@@ -64,6 +65,8 @@ class Template:
             for rule in part.rules
             for row in block.component(f"{rule.name}_rule").values()
         ]
+        if any(len(relation.args) != 2 for relation in relations):
+            raise TypeError("A rule has one relation. State the two sides of a range as two rules.")
         self.matrix = self.pattern(relation.args[0] - relation.args[1] for relation in relations)
         self.row_lower = np.array([0.0 if isinstance(r, nodes.EqualityExpression) else -np.inf for r in relations])
         linking = (block for part, block in zip(statement.parts, self.blocks, strict=True) if part.name == LINKS)
@@ -96,6 +99,7 @@ class Template:
 
 
 _templates: OrderedDict[Hashable, Template] = OrderedDict()
+_building = threading.Lock()  # A Dask worker may run several tasks in one process.
 
 
 class Compiled:
@@ -103,10 +107,10 @@ class Compiled:
 
     def __init__(self, statement: Statement) -> None:
         key = (statement.steps, *(part.key() for part in statement.parts))
-        self.template = _templates.pop(key) if key in _templates else Template(statement)
-        _templates[key] = self.template
-        if len(_templates) > KEPT_TEMPLATES:
-            _templates.popitem(last=False)
+        with _building:
+            self.template = _templates[key] = _templates.pop(key) if key in _templates else Template(statement)
+            if len(_templates) > KEPT_TEMPLATES:
+                _templates.popitem(last=False)
         self.statement = statement
         self.values = np.concatenate(
             [[1.0], *(v.ravel() for part in statement.parts for v in part.parameters.values())]

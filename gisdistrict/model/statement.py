@@ -38,7 +38,7 @@ class Formula:
     def key(self) -> Hashable:
         # Whatever the equation has captured is structure, so a number captured by mistake cannot go stale.
         captured = tuple(cell.cell_contents for cell in self.equation.__closure__ or ())
-        return self.name, self.length, self.equation.__code__, captured
+        return self.name, self.length, self.equation.__code__, captured, self.equation.__defaults__
 
 
 @dataclass
@@ -102,6 +102,17 @@ class Statement:
 
     def has(self, term: str) -> bool:
         return any(formula.name == term for part in self.parts for formula in part.terms)
+
+    def integer(self, part: str, name: str) -> int:
+        """A binary's place among the integers."""
+        binaries = [
+            (p.name, v.name)
+            for p in self.parts
+            for v in p.variables
+            if v.urgency is not None
+            for _ in range(v.length or 1)
+        ]
+        return binaries.index((part, name))
 
     def pyomo(self) -> pyo.ConcreteModel:
         """The statement as a Pyomo model: a block per part, with mutable parameters. Bounds are left to the caller."""

@@ -14,7 +14,6 @@ from ..model.grid import NETWORKED, options, steps_for
 from ..model.mobility import add_mobility
 from ..model.money import Outlay
 from ..model.problem import Model
-from ..model.reading import Reading
 from ..model.statement import Statement
 from ..model.trade import add_delivery
 from ..results.assemble import totals_of
@@ -83,13 +82,7 @@ def _alone(model: Model, search: Search, notes: list[Note]) -> Totals | None:
         why = "some cannot be served without the heat network" if priced else "the run was cut short"
         notes.append(Note(f"There is no comparison with buildings that optimise alone, since {why}."))
         return None
-    tables = []
-    for building, one in zip(buildings, priced, strict=True):
-        column = one.columns[0]
-        compiled = Compiled(building.statement(column.design.variant))
-        tables.append(
-            building_tables(building, column.design.variant, Reading.of(compiled, column.point(compiled.width)))
-        )
+    tables = [building_tables(building, one.columns[0]) for building, one in zip(buildings, priced, strict=True)]
     upgrades = Outlay()
     for carrier in NETWORKED:
         peak_kw = np.abs(np.sum([one.flow("grid", carrier, setting.timeline.steps) for one in tables], axis=0)).max()

@@ -10,10 +10,8 @@ from ..engine.restriction import Restricted
 from ..engine.search import Search
 from ..errors import Note
 from ..model.building import Building
-from ..model.compiler import Compiled
 from ..model.district import MEASURES
 from ..model.problem import Model
-from ..model.reading import Reading
 from ..model.rules import PACKAGES
 from ..program import Array
 from ..results.assemble_networks import is_connected
@@ -74,11 +72,9 @@ def reasons(
 def _changes(building: Building, column: Column, tables: SiteTables) -> list[Restricted]:
     """The plan's design, and the designs that differ from it in each of the other `CHANGES`."""
     variant, values, variants = column.design.variant, column.design.values, building.variants
-    compiled = Compiled(building.statement(variant))
     main = tables.heating(building.setting.timeline.weight_h)
-    integers = compiled.program().integers.tolist()
     same_side = {0: values[0]} if building.setting.network else {}
-    without_main = {} if main == "none" else {integers.index(compiled.columns(main, "built").start): 0.0}
+    without_main = {} if main == "none" else {building.statement(variant).integer(main, "built"): 0.0}
     return [
         Restricted(building, [variant], dict(enumerate(values))),
         Restricted(building, variants if same_side else [], {0: 1 - values[0]}),
@@ -124,9 +120,7 @@ def _row(building: Building, found: dict[str, Column | None], prices: Array, tre
 
 def _describe(building: Building, column: Column) -> str:
     variant = column.design.variant
-    compiled = Compiled(building.statement(variant))
-    tables = building_tables(building, variant, Reading.of(compiled, column.point(compiled.width)))
-    heat_kwh = tables.heat_kwh(building.setting.timeline.weight_h)
+    heat_kwh = building_tables(building, column).heat_kwh(building.setting.timeline.weight_h)
     labels = {unit.name: unit.label for unit in building.setting.units}
     units = [labels[unit] for unit in sorted(heat_kwh, key=lambda unit: -heat_kwh[unit]) if heat_kwh[unit] > 0]
     return "; ".join(

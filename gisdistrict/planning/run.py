@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..catalogue import Catalogue
 from ..demand import build_demand
+from ..engine.cluster import DaskWorkers
 from ..engine.highs import Clock
 from ..engine.master import settle
 from ..engine.memory import Memory, read_checkpoint, remember, write_checkpoint
@@ -21,7 +22,6 @@ from ..engine.workers import Workers, start_workers
 from ..errors import GisdistrictError, Note
 from ..gis import District, Inputs, read_district
 from ..model.assembly import assemble
-from ..model.compiler import Compiled
 from ..model.problem import Model, measure_of
 from ..model.reading import Reading
 from ..progress import Listener, Progress, StopRequest
@@ -88,7 +88,9 @@ class Planner:
     def open(cls, scenario: Scenario, progress: Listener | None, stop: StopRequest | None) -> Self:
         solver = scenario.solver
         count = 1 if solver.method == "compact" else solver.workers
-        planner = cls(start_workers(count, solver.scheduler, [Model.__module__, Search.__module__]), progress, stop)
+        preload = [Model.__module__, solve.__module__]
+        workers = DaskWorkers.at(solver.scheduler) if solver.scheduler else start_workers(count, preload)
+        planner = cls(workers, progress, stop)
         planner.hear(Progress("Reading the files"))
         return planner
 
@@ -193,9 +195,7 @@ class Planner:
         for done, (building, column) in enumerate(zip(model.buildings, search.best.columns, strict=True)):
             if done % 200 == 0:
                 search.report("Reading the results", done, len(model.buildings))
-            compiled = Compiled(building.statement(column.design.variant))
-            reading = Reading.of(compiled, column.point(compiled.width))
-            buildings.append(building_tables(building, column.design.variant, reading))
+            buildings.append(building_tables(building, column))
         plant = district_tables(
             model.setting, Reading.of(model.compiled, search.best.hub), buildings, model.hub.interfaces_kw
         )

@@ -1,13 +1,17 @@
-"""Several plans of one district, each started from the pool of the one before."""
+"""Several plans of one district, each started from the pool of an earlier one."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from ..engine.cluster import DaskWorkers
+from ..engine.memory import Memory
+from ..engine.workers import Workers
 from ..errors import InfeasibleError, InputError, Note
 from ..gis import Inputs
 from ..progress import Listener, Progress, StopRequest
+from ..results.assemble import Study
 from ..results.plan import Front, Plan, Sweep
 from ..scenario import Scenario
 from ..scenario_file import with_settings
@@ -33,28 +37,52 @@ def pareto(
     scenario = scenario or Scenario()
     with Planner.open(scenario, progress, stop) as planner:
         study = prepare(inputs, scenario)
-        plans: list[Plan] = []
-        notes: list[Note] = []
 
-        def add(settings: dict[str, str | float]) -> None:
-            if plans and planner.should_stop():
-                return
-            planner.progress = _numbered(progress, "Point", len(plans) + len(notes) + 1, points)
-            changed = replace(study, scenario=with_settings(scenario, settings))
-            try:
-                plans.append(planner.plan(changed, plans[-1].pool if plans else None))
-            except InfeasibleError as error:
-                if not plans:
-                    raise
-                notes.append(Note(f"A point of the front is left out. {error}"))
+        def variant(settings: dict[str, str | float]) -> Study:
+            return replace(study, scenario=with_settings(scenario, settings))
 
-        add({"objective": "totex"})
-        add({"objective": "gwp"})
-        highest, lowest = plans[0].summary.gwp_kg, plans[-1].summary.gwp_kg
-        # From tight to loose, so that each point starts from a plan that meets its limit.
-        for limit in np.linspace(lowest, highest, points)[1:-1] if highest > lowest else ():
-            add({"objective": "totex", "limits.gwp_kg": float(limit)})
+        planner.progress = _numbered(progress, "Point", 1, points)
+        found: list[Plan | Note] = [cheapest := planner.plan(variant({"objective": "totex"}))]
+        if not planner.should_stop():
+            planner.progress = _numbered(progress, "Point", 2, points)
+            found.append(_point(planner, variant({"objective": "gwp"}), cheapest.pool))
+        if isinstance(cleanest := found[-1], Plan) and cleanest.summary.gwp_kg < cheapest.summary.gwp_kg:
+            limits = np.linspace(cleanest.summary.gwp_kg, cheapest.summary.gwp_kg, points)[1:-1]
+            between = [variant({"objective": "totex", "limits.gwp_kg": float(limit)}) for limit in limits]
+            found += _between(planner, between, cleanest.pool, progress)
+    plans, notes = [one for one in found if isinstance(one, Plan)], [one for one in found if isinstance(one, Note)]
     return _undominated(plans, points, notes, planner.stopped)
+
+
+def _between(
+    planner: Planner, studies: Sequence[Study], memory: Memory, progress: Listener | None
+) -> list[Plan | Note]:
+    """Each point starts from the cleanest plan, which meets every limit. So on Dask they can all run at once."""
+    points, found = len(studies) + 2, []
+    if isinstance(planner.workers, DaskWorkers) and not planner.should_stop():
+
+        def done(count: int) -> None:
+            if progress is not None:
+                progress(Progress("Planning the other points on the cluster", done=count, total=len(studies)))
+
+        done(0)
+        return planner.workers.delegate(_remote_point, [(one, memory) for one in studies], planner.should_stop, done)
+    for number, study in enumerate(studies, 3):
+        if not planner.should_stop():
+            planner.progress = _numbered(progress, "Point", number, points)
+            found.append(_point(planner, study, memory))
+    return found
+
+
+def _point(planner: Planner, study: Study, memory: Memory) -> Plan | Note:
+    try:
+        return planner.plan(study, memory)
+    except InfeasibleError as error:
+        return Note(f"A point of the front is left out. {error}")
+
+
+def _remote_point(workers: Workers, stop: StopRequest, study: Study, memory: Memory) -> Plan | Note:
+    return _point(Planner(workers, None, stop), study, memory)
 
 
 def _undominated(plans: Sequence[Plan], points: int, notes: list[Note], stopped: bool) -> Front:
@@ -91,6 +119,8 @@ def sweep(
         plans: dict[float, Plan] = {}
         for number, (value, variant) in enumerate(zip(values, variants, strict=True), 1):
             if planner.should_stop():
+                left = ", ".join(f"{value:g}" for value in values[number - 1 :])
+                base = replace(base, notes=(*base.notes, Note(f"The sweep was stopped before {key} = {left}.")))
                 break
             planner.progress = _numbered(progress, "Variant", number, len(variants))
             try:

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..engine.columns import Column
 from ..model.building import Building
+from ..model.compiler import Compiled
 from ..model.district import BALANCED
 from ..model.reading import Reading
 from ..model.rules import PACKAGES
@@ -73,9 +75,11 @@ class SiteTables:
         return max(heat_kwh, key=heat_kwh.__getitem__) if any(kwh > 0 for kwh in heat_kwh.values()) else "none"
 
 
-def building_tables(building: Building, variant: int, reading: Reading) -> SiteTables:
+def building_tables(building: Building, column: Column) -> SiteTables:
+    variant = column.design.variant
+    compiled = Compiled(building.statement(variant))
     setting, demand, envelope = building.setting, building.demand, building.envelope(variant)
-    tables = SiteTables(demand.id, reading)
+    tables = SiteTables(demand.id, Reading.of(compiled, column.point(compiled.width)))
     if ("renovation", "envelope") in tables.accounts:
         tables.accounts["renovation", PACKAGES[variant]] = tables.accounts.pop(("renovation", "envelope"))
     for carrier in DELIVERED:

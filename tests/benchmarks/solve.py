@@ -95,7 +95,7 @@ def speed_up(inputs, scenario):
     model, taken = assemble(study.district, study.demand, study.scenario, study.catalogue).model, []
     problem = model.problem("totex")
     for count in (1, 2):
-        with start_workers(count, None) as workers:
+        with start_workers(count) as workers:
             for share in (
                 replace(problem, blocks=problem.blocks[:6], features=problem.features[:6], sizes=problem.sizes[:6]),
                 problem,

@@ -1,15 +1,18 @@
 """Workers, stopping, warm starts and checkpoints."""
 
+import shutil
 import signal
 import subprocess
 import sys
+import threading
 
 import pandas as pd
 import psutil
 import pytest
 
 import gisdistrict
-from tests.districts import FLATS, HOUSE, OFFICE, building, only, plan, row, scenario, size, write
+from gisdistrict.engine.cluster import DaskWorkers
+from tests.districts import FLATS, HOUSE, OFFICE, building, only, plan, row, scenario, size, until_stopped, write
 
 SMALL = only("gas_boiler", "air_heat_pump", "air_conditioner", "pv", "network_exchanger", "cogeneration")
 EXACT = {"solver.gap": 0.002}
@@ -51,14 +54,42 @@ def test_workers_change_nothing_even_if_one_is_killed(street, cold):
     assert killed and not local_workers()
 
 
-def test_dask_changes_nothing_even_if_a_worker_is_killed(street, cold, tmp_path):
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
     distributed = pytest.importorskip("distributed")
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1, "local_directory": tmp_path}
-    with distributed.LocalCluster(n_workers=2, **options) as cluster:
-        listen, killed = once_in_pricing(lambda: psutil.Process(cluster.workers[0].pid).kill())
-        found = plan(street, SMALL, EXACT, {"solver.scheduler": cluster.scheduler_address}, progress=listen)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with distributed.LocalCluster(n_workers=2, local_directory=tmp_path_factory.mktemp("dask"), **options) as found:
+        yield found
+
+
+def test_dask_changes_nothing_even_if_a_worker_is_killed(street, cold, cluster):
+    listen, killed = once_in_pricing(lambda: psutil.Process(cluster.workers[0].pid).kill())
+    found = plan(street, SMALL, EXACT, {"solver.scheduler": cluster.scheduler_address}, progress=listen)
     assert killed
     assert_same(cold, found)
+
+
+def test_points_of_a_front_run_on_dask_without_the_files_and_survive_a_kill(cluster, tmp_path):
+    inputs, phases = write(tmp_path / "in", FLATS, HOUSE), []
+    here = gisdistrict.pareto(inputs, scenario(SMALL), 4).plans
+
+    def listen(event):
+        phases.append(event.phase)
+        if "cluster" in event.phase and not event.done:
+            shutil.rmtree(tmp_path / "in")
+            threading.Timer(1.0, psutil.Process(cluster.workers[1].pid).kill).start()
+
+    settings = {"solver.scheduler": cluster.scheduler_address}
+    there = gisdistrict.pareto(inputs, scenario(SMALL, settings), 4, progress=listen).plans
+    assert not inputs.buildings.exists() and not any(phase.startswith("Point 3") for phase in phases)
+    assert len(there) == 4
+    for one, other in zip(here, there, strict=True):
+        assert_same(one, other)
+
+
+def test_a_stop_reaches_searches_on_dask(cluster):
+    with DaskWorkers.at(cluster.scheduler_address) as workers:
+        assert workers.delegate(until_stopped, [(1,), (2,)], lambda: True, lambda count: None) == [1, 2]
 
 
 def test_a_script_needs_no_main_guard(pair, tmp_path):
