@@ -6,7 +6,7 @@ that can still lift the bound far enough.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,10 +35,10 @@ class Aim:
     spare: float = 0.0
 
 
-def aims(search: Search, master: Master, bound: Bound, tries: Counter[bytes]) -> list[Aim]:
+def aims(search: Search, master: Master, bound: Bound, tries: Counter[Hashable]) -> list[Aim]:
     """The aim of the next pass. Among few blocks, whose prices take one core, also that of the pass after it.
 
-    `tries` counts how often each design has been the weakest. The more often, the narrower the aim.
+    `tries` counts how often each design has been the weakest, or aimed at. The more often, the narrower the aim.
     """
     assert search.best is not None
     found = [_aim(search, master, bound, tries)]
@@ -77,15 +77,18 @@ def _beyond(hub: Program, design: Array) -> Program:
     )
 
 
-def _aim(search: Search, master: Master, bound: Bound, tries: Counter[bytes]) -> Aim:
+def _aim(search: Search, master: Master, bound: Bound, tries: Counter[Hashable]) -> Aim:
     design = _design(search, master, bound, tries)
     if not search.cuts or (bound.weakest is None and not search.iterations):
         return Aim(design, [search.problem.seed if search.prices is None else search.prices])
-    known = [search.best_cut(with_design(search.view.hub, design))[0], search.cuts[-1].prices]
+    # An aim that comes up again looks further back, or it could forget and find the same designs in turn.
+    tries[key := None if design is None else design.tobytes()] += 1
+    recent = [cut.prices for cut in search.cuts[-tries[key] - (tries[key] > 1) :]]
+    known = [search.best_cut(with_design(search.view.hub, design))[0], *recent]
     return Aim(design, known, _spare(search, master, design, bound))
 
 
-def _design(search: Search, master: Master, bound: Bound, tries: Counter[bytes]) -> Array | None:
+def _design(search: Search, master: Master, bound: Bound, tries: Counter[Hashable]) -> Array | None:
     assert search.best is not None
     hub, goal = search.view.hub, search.best.value - search.allowance
     if not search.feasible:
@@ -97,7 +100,7 @@ def _design(search: Search, master: Master, bound: Bound, tries: Counter[bytes])
     exact, everything = design_of(hub, bound.weakest), _urgent(hub)
     design = exact * everything
     value = master.relax(design)
-    tries[key := (design > 0).tobytes()] += 1
+    tries[key := ("weakest", (design > 0).tobytes())] += 1
     if tries[key] % 3 == 0 or value - bound.value <= max(goal - bound.value, search.allowance / 2) / 2:
         return exact
     if tries[key] > 1:

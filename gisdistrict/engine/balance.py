@@ -65,8 +65,18 @@ def balance(batch: Batch, height: int, guess: Array, scale: float, tolerance: fl
         for (_, member, design), cone, point in zip(pieces, cones, found.points[1:], strict=True)
         if point[-1] >= LEAST_SHARE
     ]
-    prices = np.round(guess + found.duals[: len(guess)], 10)
+    prices = _snapped(guess + found.duals[: len(guess)], batch.hub, batch.cost)
     return Balanced(prices, found.value + float(start @ sides), found.error, wishes)
+
+
+def _snapped(prices: Array, hub: Program, cost: Array) -> Array:
+    """A row whose variable is in no other row of the hub has exactly that variable's cost as its price. The least error
+    there would let the hub meet the cut for nothing, through a variable without limit."""
+    links, prices = hub.links.tocoo(), np.round(prices, 10)
+    unlimited = (np.diff(hub.matrix.indptr) == 0) & np.isinf(hub.lower) & np.isinf(hub.upper)
+    lone = unlimited[links.col] & (links.row < len(prices))
+    prices[links.row[lone]] = cost[links.col[lone]] / links.data[lone]
+    return prices
 
 
 def _tied(cone: Cone, rows: Indices, weight: float, height: int, convexity: int, shape: int) -> sparse.csc_array:

@@ -36,7 +36,7 @@ class Course:
 
     passes: list[tuple[Array, float]] = field(default_factory=list)
     spent: Mix | None = None
-    tries: Counter[bytes] = field(default_factory=Counter)
+    tries: Counter[Hashable] = field(default_factory=Counter)
     tuned: Counter[Hashable] = field(default_factory=Counter)
 
 
@@ -115,7 +115,7 @@ def _improve(search: Search, course: Course) -> None:
     chosen = search.select(search.master())
     if chosen is None or search.proven or not _within_reach(search):
         return
-    if search.best is not None and search.feasible:
+    if search.best is not None and search.feasible and search.view.blocks is search.problem.blocks:
         chosen = search.best
     design = design_of(search.view.hub, chosen.hub)
     key = (design.tobytes(), search.penalty, *(column.design for column in chosen.columns))

@@ -18,7 +18,7 @@ from .view import Mix, View
 ALL_AT_ONCE = 130
 BATCH_DESIGNS = 70
 MOST_BATCHES = 4
-MOST_DESIGNS = 4
+MORE_DESIGNS = 2
 NEAR = 0.01
 NEAR_SWITCHED = 0.03
 PROBE = 0.2
@@ -80,7 +80,7 @@ def _promising(search: Search, view: View, pool: Pool, mix: Mix, known: Sequence
         distance = np.min([_distances(held, prices, search.problem.own > 0) for prices in known], axis=0)
         near = [held[index].design for index in np.argsort(distance, kind="stable") if distance[index] <= size]
         ranked = dict.fromkeys([*sorted(used, key=lambda design: -used[design][0]), *near])
-        found.append(list(ranked)[: max(MOST_DESIGNS, len(used))])
+        found.append(list(ranked)[: max(MORE_DESIGNS + len(known), len(used))])
     return found
 
 

@@ -23,7 +23,8 @@ MOST_NODES = 2000
 class Request:
     """A block to price to within `tolerance`, starting with the design `hint`.
 
-    The worse position of its switch is searched only as far as `margin` above the better.
+    With its switch on, it is searched only as far as `margin` above its best with the switch off. The hub can force a
+    switch off, so that bound is always exact.
     """
 
     block: Block
@@ -158,7 +159,7 @@ def _price(searcher: Searcher, request: Request, hint: Design | None) -> Priced:
         program = programs[variant]
         positions = sides(program, searcher.prices)
         for side in sorted(positions, key=lambda side: side != first_side):
-            cutoff = min(values[side], values[1 - side] + request.margin + request.tolerance)
+            cutoff = min(values[1], values[0] + request.margin + request.tolerance) if side else values[0]
             column, bound = searcher.search(variant, program, *positions[side], cutoff, request.tolerance)
             bounds[side] = min(bounds[side], bound)
             if column is not None:
