@@ -1,7 +1,7 @@
 """The subproblems: each block's best configuration at given prices, with a proof.
 
-The search is depth first over a block's variants and integers, on one warm LP. A node starts from its parent's basis,
-and a root from that of the block's last variant, or else from the block before, which is a similar one.
+The search is depth first over a block's variants and integers, on one warm LP. Similar blocks are priced one after
+the other, and share bases.
 """
 
 import hashlib
@@ -17,6 +17,9 @@ from .highs import Solver, Status
 
 INTEGRAL = 1e-6
 MOST_NODES = 2000
+ALIKE = 0.12
+ROOT = 3
+Node = tuple[Hashable, ...]
 
 
 @dataclass(frozen=True)
@@ -44,14 +47,41 @@ class Priced:
     fingerprint: bytes
 
 
+class Starts:
+    """Where each node's LP starts. A node is named by its program's shape, its switch, its variant and its branches.
+
+    The same node of the block before is the best start if the two blocks are much alike, and the first LP of a block
+    shows that by how few pivots it takes. Otherwise a node starts from its parent, and a root from the block's last.
+    """
+
+    def __init__(self) -> None:
+        self.earlier: dict[Node, Any] = {}
+        self.own: dict[Node, Any] = {}
+        self.alike: bool | None = None
+
+    def next_block(self) -> None:
+        roots = {key: basis for key, basis in self.earlier.items() if len(key) <= ROOT}
+        self.earlier, self.own, self.alike = roots | self.own, {}, None
+
+    def find(self, node: Node) -> Any:
+        """None means the parent's basis."""
+        if self.alike and node in self.earlier:
+            return self.earlier[node]
+        places = [(self.own, 2), (self.earlier, 3), (self.earlier, 2), (self.own, 1), (self.earlier, 1)]
+        return next((held[node[:n]] for held, n in places if node[:n] in held), None) if len(node) == ROOT else None
+
+    def keep(self, node: Node, basis: Any, pivots_per_row: float) -> None:
+        if self.alike is None:
+            self.alike = pivots_per_row < ALIKE
+        self.own |= dict.fromkeys([node, *([node[:2], node[:1]] if len(node) == ROOT else [])], basis)
+
+
 class Searcher:
-    """Branch and bound on one program after another, at the same prices. Raise `block` with each new block."""
+    """Branch and bound on one program after another, at the same prices."""
 
     def __init__(self, prices: Array) -> None:
-        self.prices = prices
+        self.prices, self.starts = prices, Starts()
         self.solver = Solver(presolve="off", simplex_dual_edge_weight_strategy=1, simplex_update_limit=100)
-        self.roots: dict[Hashable, Any] = {}
-        self.block = 0
         self.loaded: Program | None = None
 
     def search(
@@ -64,18 +94,17 @@ class Searcher:
         if self.loaded is not program:
             solver.load(program, padded(self.prices, program) @ program.links)
             self.loaded = program
-        shape, side = program.matrix.shape, (float(lower[0]), float(upper[0]))
-        kinds = [(shape, side, self.block), (shape, side, "variant", variant), (shape, side), shape]
+        root: Node = (program.matrix.shape, (float(lower[0]), float(upper[0])), variant)
         best, bound = None, np.inf
-        stack = [(lower, upper, -np.inf, next((self.roots[kind] for kind in kinds if kind in self.roots), None))]
-        for visited in range(MOST_NODES):
+        stack: list[tuple[Array, Array, float, Any, Node]] = [(lower, upper, -np.inf, None, root)]
+        for _ in range(MOST_NODES):
             if not stack:
                 break
-            low, high, inherited, basis = stack.pop()
+            low, high, inherited, basis, node = stack.pop()
             if inherited >= cutoff - tolerance:
                 bound = min(bound, inherited)
                 continue
-            if basis is not None:
+            if (basis := self.starts.find(node) or basis) is not None:
                 solver.highs.setBasis(basis)
             solver.bound(integers, low, high)
             solver.set(objective_bound=cutoff - tolerance)
@@ -86,8 +115,7 @@ class Searcher:
                 bound = min(bound, inherited)
                 continue
             basis = solver.highs.getBasis()
-            if not visited:
-                self.roots |= dict.fromkeys(kinds, basis)
+            self.starts.keep(node, basis, solver.highs.getInfo().simplex_iteration_count / len(program.row_lower))
             value = solver.objective if status == Status.kOptimal else cutoff - tolerance
             if value >= cutoff - tolerance:
                 bound = min(bound, value)
@@ -101,8 +129,10 @@ class Searcher:
             for choice in (1 - nearer, nearer):
                 child_low, child_high = low.copy(), high.copy()
                 child_low[branch] = child_high[branch] = choice
-                stack.append((child_low, child_high, value, None if choice == nearer else basis))
-        return best, min([bound, *(node[2] for node in stack)])
+                stack.append(
+                    (child_low, child_high, value, None if choice == nearer else basis, (*node, branch, choice))
+                )
+        return best, min([bound, *(waiting[2] for waiting in stack)])
 
 
 def _branch(values: Array, urgency: Array) -> int | None:
@@ -151,7 +181,7 @@ def price(requests: Sequence[Request], prices: Array) -> list[Priced]:
 
 def _price(searcher: Searcher, request: Request, hint: Design | None) -> Priced:
     programs = {variant: request.block.program(variant) for variant in request.block.variants}
-    searcher.block += 1
+    searcher.starts.next_block()
     best: dict[int, Column] = {}
     values, bounds = [np.inf, np.inf], [np.inf, np.inf]
     first_variant, first_side = (hint.variant, hint.bits[0]) if hint else (0, 0)
@@ -176,7 +206,7 @@ def fit(requests: Sequence[Request], prices: Array) -> list[Column | None]:
     searcher, fallback, found = Searcher(prices), Searcher(prices), []
     for request in requests:
         column, hint = None, request.hint
-        searcher.block += 1
+        searcher.starts.next_block()
         if hint is not None and hint.variant in request.block.variants:
             program = request.block.program(hint.variant)
             lower, upper = program.lower[program.integers], program.upper[program.integers]
