@@ -21,6 +21,7 @@ MOST_BATCHES = 4
 MORE_DESIGNS = 2
 NEAR = 0.01
 NEAR_SWITCHED = 0.03
+SKETCH_PRECISION = 0.2
 PROBE = 0.2
 TRUSTED = 0.05
 MANY_STEPS = 1500
@@ -63,7 +64,8 @@ def _tasks(search: Search, pool: Pool, master: Master, aim: Aim) -> list[tuple[A
     # A magnified switch can hardly move, so batches leave out the blocks' own rows where the hub hardly needs them.
     height = hub.links.shape[0] if count == 1 or problem.switches_interact else problem.shared
     sample = work[:: max(count // MOST_BATCHES, 1)][:MOST_BATCHES]
-    return [(batch, height, aim.known[0], problem.scale, search.allowance + aim.spare) for batch in sample]
+    tolerance = search.allowance * (1 if view is search.view else SKETCH_PRECISION) + aim.spare
+    return [(batch, height, aim.known[0], problem.scale, tolerance) for batch in sample]
 
 
 def _narrowed(hub: Program, master: Master) -> Program:

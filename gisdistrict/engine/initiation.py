@@ -61,7 +61,7 @@ def _converge(search: Search, groups: Sequence[Indices], prices: Array, rounds: 
             search.select(search.master())
             break
         best = mix_of([one.columns[0] for one in priced])
-        if turn and prices @ (view.total(mix) - view.total(best))[: len(prices)] < search.allowance:
+        if turn and prices @ (view.total(mix) - view.total(best))[: len(prices)] < search.allowance / 4:
             break
         for block, one in enumerate(priced):
             pool.add(block, one.columns)
