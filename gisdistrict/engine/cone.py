@@ -8,10 +8,9 @@ from scipy import sparse
 from scipy.sparse import csr_array
 
 from ..program import Array, Indices, Program
+from .implied import forced, signed, usual_sizes
 
-TIGHT = 1e-9
 ELIMINATIONS = 20
-SIZING_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class Cone:
 def cone_of(program: Program) -> Cone:
     """Integers are relaxed, unless their bounds fix them."""
     matrix, equal = csr_array(program.matrix), program.row_lower == 0
-    lower, upper = _forced(sparse.vstack([matrix, -matrix[equal]], "csr"), program.lower, program.upper)
+    lower, upper = forced(program)
     moving = np.flatnonzero(lower < upper)
     moving = moving[np.argsort(program.periods[moving].astype(np.uint32), kind="stable")]
     pinned = np.flatnonzero((lower == upper) & (lower != 0))
@@ -42,7 +41,7 @@ def cone_of(program: Program) -> Cone:
     free = np.append(np.isinf(lower[moving]) & np.isinf(upper[moving]), False)
 
     unequal = matrix[~equal]
-    most = _signed(unequal, 1) @ upper + _signed(unequal, -1) @ lower
+    most = signed(unequal, 1) @ upper + signed(unequal, -1) @ lower
     rows = sparse.vstack([unequal[most > 0], _bound_rows(moving, lower, -1), _bound_rows(moving, upper, 1)], "csr")
     expand, equations, periods = _eliminate(expand, matrix[equal], np.append(program.periods[moving], -1), free)
     rows = _varying(rows @ expand)
@@ -61,26 +60,7 @@ def cone_of(program: Program) -> Cone:
         rows = widened([rows[~across], None], [None, -slacks])
         expand = widened([expand, csr_array((len(lower), slacks.shape[0]))])
     ends = np.cumsum(np.unique(periods[periods >= 0], return_counts=True)[1]).astype(np.int32)
-    return Cone(rows.sorted_indices(), equations, csr_array(program.links) @ expand, expand, ends, _usual(rows))
-
-
-def _signed(matrix: csr_array, sign: int) -> csr_array:
-    part = csr_array((np.where(sign * matrix.data > 0, matrix.data, 0.0), matrix.indices, matrix.indptr), matrix.shape)
-    part = part.copy()
-    part.eliminate_zeros()
-    return part
-
-
-def _forced(rows: csr_array, lower: Array, upper: Array) -> tuple[Array, Array]:
-    """Bounds that fix every variable of a row which holds only at its least. What is not built then drops out."""
-    rising, falling = _signed(rows, 1), _signed(rows, -1)
-    while True:
-        forcing = (rising @ lower + falling @ upper >= -TIGHT).astype(float)
-        down, up = (forcing @ rising > 0) & (lower < upper), (forcing @ falling < 0) & (lower < upper)
-        if not (down.any() or up.any()):
-            return lower, upper
-        upper = np.where(down, lower, upper)
-        lower = np.where(up, upper, lower)
+    return Cone(rows.sorted_indices(), equations, csr_array(program.links) @ expand, expand, ends, usual_sizes(rows))
 
 
 def _bound_rows(columns: NDArray[np.intp], bounds: Array, sign: int) -> csr_array:
@@ -134,14 +114,3 @@ def _eliminate(
         expand, periods, free = expand @ step, periods[kept], free[kept]
         equations = _varying(equations[np.delete(np.arange(equations.shape[0]), row)] @ step)
     return expand, equations, periods
-
-
-def _usual(rows: csr_array) -> Array:
-    """Each variable's least limit that follows from the sizes known so far, starting with a share of 1; else 0."""
-    rising, falling = _signed(rows, 1).tocoo(), _signed(rows, -1)
-    sizes = np.append(np.zeros(rows.shape[1] - 1), 1.0)
-    for _ in range(SIZING_ROUNDS):
-        limits, found = -(falling @ sizes)[rising.row] / rising.data, np.full(len(sizes), np.inf)
-        np.minimum.at(found, rising.col, np.where(limits > 0, limits, np.inf))
-        sizes[:-1] = np.where(np.isfinite(found), found, 0.0)[:-1]
-    return sizes

@@ -50,7 +50,7 @@ def _groups(search: Search, count: int) -> list[Indices]:
 def _converge(search: Search, groups: Sequence[Indices], prices: Array, rounds: int) -> tuple[Array, Mix]:
     """Column generation on a sketch of these groups. Makes a first plan on the way."""
     view, pool = sketch(search.problem, groups), Pool(len(groups))
-    order = np.arange(len(groups), dtype=np.int32)
+    order = np.argsort(-view.sizes, kind="stable").astype(np.int32)  # The largest take longest.
     mix: Mix = [{} for _ in groups]
     for turn in range(rounds):
         allowance = min(SKETCH_TOLERANCE * search.divisor, search.allowance / 2)

@@ -14,6 +14,7 @@ import numpy as np
 from ..program import Array, Block, Program
 from .columns import Column, Design
 from .highs import Solver, Status
+from .implied import boxed
 
 INTEGRAL = 1e-6
 MOST_NODES = 2000
@@ -92,7 +93,7 @@ class Searcher:
             return None, np.inf
         solver, integers = self.solver, program.integers
         if self.loaded is not program:
-            solver.load(program, padded(self.prices, program) @ program.links)
+            solver.load(boxed(program), padded(self.prices, program) @ program.links)
             self.loaded = program
         root: Node = (program.matrix.shape, (float(lower[0]), float(upper[0])), variant)
         best, bound = None, np.inf

@@ -176,9 +176,11 @@ class Search:
         ]
 
     def price_all(self, prices: Array, spare: float = 0.0) -> None:
-        """An exact pass over the real blocks: new columns, and a cut. It may give away a third of `spare`."""
+        """An exact pass over the real blocks: new columns, and a cut. It may give away half of `spare`."""
         hints = [column.design for column in self.best.columns] if self.best else [None] * len(self.order)
-        requests = self.requests(self.view, PRICING_SHARE * self.allowance + spare / 3, hints)
+        requests = self.requests(self.view, PRICING_SHARE * self.allowance + spare / 2, hints)
+        if spare > self.allowance and not self.problem.switches_interact:
+            requests = [replace(request, margin=0.0) for request in requests]
         priced = self.in_chunks("Optimising each building", price, requests, self.order, prices)
         if hopeless := [block for block, one in enumerate(priced) if min(one.bounds) == np.inf]:
             raise NoPointError(hopeless)
