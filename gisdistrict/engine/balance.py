@@ -20,6 +20,7 @@ from .pricing import padded
 
 LEAST_SHARE = 0.02
 PULL = 0.3
+MOST_DENSE = 7000
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,13 @@ class Balanced:
 
 
 def balance(batch: Batch, height: int, guess: Array, scale: float, tolerance: float) -> Balanced:
-    """Only the first `height` linking rows hold. `guess` is at the prices, and `scale` is the value's usual size."""
+    """Only the first `height` linking rows hold. `guess` is at the prices, and `scale` is the value's usual size.
+
+    The error is infinite if the hub is too large for a dense matrix.
+    """
     members, hub = batch.members, cone_of(batch.hub)
+    if len(hub.usual) - hub.ends.max(initial=0) + height > MOST_DENSE:
+        return Balanced(guess, np.nan, np.inf, [])
     pieces = [(place, member, design) for place, member in enumerate(members) for design in member.designs]
     cones = [cone_of(design.fix(member.block.program(design.variant))) for _, member, design in pieces]
     shape = height + 1 + len(members)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..program import Array, Indices, Program
+from ..program import Array, Indices
 from .aiming import Aim
 from .balance import balance, realise
 from .batches import batch_count, batches
@@ -56,23 +56,24 @@ def equilibria(
 def _tasks(search: Search, pool: Pool, master: Master, aim: Aim) -> list[tuple[Any, ...]]:
     """The arguments of `balance`, from the master as it has just been solved. Of many batches, a few are enough."""
     view, problem, mix = master.view, search.problem, master.mix()
-    hub = fixed(_narrowed(with_design(view.hub, aim.design), master), np.array([problem.probe]), np.array([PROBE]))
+    hub = fixed(with_design(view.hub, aim.design), np.array([problem.probe]), np.array([PROBE]))
+    # The hub's steps of size make one dense matrix. Very many are all taken, or else those that the master uses.
+    steps = hub.integers[hub.urgency < 0]
+    crowded = len(steps) > MANY_STEPS
+    if crowded and problem.switches_interact:
+        idle = steps[master.solver.values[steps] < 1e-9]
+        hub = fixed(hub, idle, np.zeros(len(idle)))
+    elif crowded:
+        hub = fixed(hub, steps, hub.upper[steps])
     designs = _promising(search, view, pool, mix, aim.known)
     total = sum(map(len, designs))
     count = 1 if total <= ALL_AT_ONCE else batch_count(total, BATCH_DESIGNS)
     work = batches(view, mix, designs, hub, search.cost, _dealt(search, view, designs), count)
     # A magnified switch can hardly move, so batches leave out the blocks' own rows where the hub hardly needs them.
-    height = hub.links.shape[0] if count == 1 or problem.switches_interact else problem.shared
+    height = hub.links.shape[0] if (count == 1 and not crowded) or problem.switches_interact else problem.shared
     sample = work[:: max(count // MOST_BATCHES, 1)][:MOST_BATCHES]
     tolerance = search.allowance * (1 if view is search.view else SKETCH_PRECISION) + aim.spare
     return [(batch, height, aim.known[0], problem.scale, tolerance) for batch in sample]
-
-
-def _narrowed(hub: Program, master: Master) -> Program:
-    """A hub with very many steps of size keeps only those that the master uses, since they make one dense matrix."""
-    steps = hub.integers[hub.urgency < 0]
-    idle = steps[master.solver.values[steps] < 1e-9] if len(steps) > MANY_STEPS else steps[:0]
-    return fixed(hub, idle, np.zeros(len(idle)))
 
 
 def _promising(search: Search, view: View, pool: Pool, mix: Mix, known: Sequence[Array]) -> list[list[Design]]:

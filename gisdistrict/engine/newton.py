@@ -38,14 +38,17 @@ class Fronts:
         one = np.append(rows.indices[earlier], tied.col)
         other = np.append(rows.indices[later], rows.shape[1] + tied.row)
 
+        # Each period's border: the outer variables and the ties that it meets.
         width = rows.shape[1] - self.inner + ties.shape[0]
         inside, bordered = one < self.inner, (one < self.inner) & (other >= self.inner)
         used = np.zeros((len(self.sizes), width), dtype=bool)
         used[period[one[bordered]], other[bordered] - self.inner] = True
+        used[:, self.outer - 1] = True  # BLAS takes no empty border.
         names = np.append(first + np.arange(self.outer), first_tie + np.arange(ties.shape[0]))
         self.borders = [names[row] for row in used]
         self.offsets = np.append(0, np.cumsum(self.sizes * (self.sizes + used.sum(axis=1))))
 
+        # Where each product goes: the periods' matrices column by column, then the outer variables' block.
         cells = self.offsets[-1] + (one - self.inner) * self.outer + other - self.inner
         at, one, other = period[one[inside]], one[inside], other[inside]
         beyond = self.sizes[at] + (np.cumsum(used, axis=1) - 1)[at, np.maximum(other - self.inner, 0)]
