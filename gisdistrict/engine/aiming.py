@@ -84,7 +84,7 @@ def _aim(search: Search, master: Master, bound: Bound, tries: Counter[Hashable])
     # An aim that comes up again looks further back, or it could forget and find the same designs in turn.
     tries[key := None if design is None else design.tobytes()] += 1
     recent = [cut.prices for cut in search.cuts[-tries[key] - (tries[key] > 1) :]]
-    known = [search.best_cut(with_design(search.view.hub, design))[0], *recent]
+    known = [search.best_cut(with_design(search.view.hub, design), search.cuts)[0], *recent]
     return Aim(design, known, _spare(search, master, design, bound))
 
 

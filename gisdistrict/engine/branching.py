@@ -6,6 +6,7 @@ cuts so far, which hold all the more for fewer choices, and the bound is the low
 """
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -34,6 +35,7 @@ def halves(search: Search, mix: Mix) -> list[Sequence[Block]]:
     if second.max() < MIXED:
         return []
     index = int((np.sqrt(second) * (second >= MIXED) * search.view.sizes).argmax())
+    search.pool.add(index, [column for _, column in mix[index].values()])
     blocks, (one, other) = search.view.blocks, ranked[index][:2]
     block, variants = blocks[index], blocks[index].variants
     if one.variant != other.variant:
@@ -50,7 +52,15 @@ def branch(
     """Search the parts, lowest bound first. `iterate` searches one, and returns its status and its own parts."""
     view, pool, cuts, fingerprints = search.view, search.pool, search.cuts, search.fingerprints
     waiting = [Node(search.bound, blocks, list(cuts)) for blocks in parts]
-    closed, status = np.inf, "optimal"
+    closed, status, keep = np.inf, "optimal", search.keep
+
+    def keep_root(found: Search) -> None:
+        """A branch's cuts do not hold outside it."""
+        root = copy(found)
+        root.cuts, root.fingerprints = cuts, fingerprints
+        keep(root)
+
+    search.keep = keep_root
     try:
         while waiting and status != "iteration_limit":
             node = waiting.pop(int(np.argmin([node.bound for node in waiting])))
@@ -67,4 +77,5 @@ def branch(
     finally:
         search.bound, search.elsewhere = min(search.bound, search.elsewhere), np.inf
         search.view, search.pool, search.cuts, search.fingerprints = view, pool, cuts, fingerprints
+        search.keep = keep
     return "optimal" if search.proven else "iteration_limit" if status == "iteration_limit" else "stalled"

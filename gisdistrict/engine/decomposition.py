@@ -49,7 +49,6 @@ def decompose(search: Search, max_iterations: int) -> str:
     if (unpriced or not search.feasible) and not search.proven:
         count = len(search.order)
         course = Course([(initiate(search, min(count, int(np.clip(round(count**0.5), 6, 12)))), 0.0)])
-    course.spent = None
     status, parts = _iterate(search, last, course)
     return branch(search, parts, lambda: _iterate(search, last, Course())) if parts else status
 
@@ -59,6 +58,7 @@ def _iterate(search: Search, last: int, course: Course) -> tuple[str, list[Seque
     gaps: list[float] = []
     if not course.passes:
         _advance(search, course)
+    course.spent = None  # Every branch gets a pass, so `last` also bounds their number.
     while not search.proven:
         if search.iterations >= last:
             return "iteration_limit", []

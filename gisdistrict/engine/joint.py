@@ -1,4 +1,4 @@
-"""The hub and some blocks as one program: the compact model, and the LPs that give prices and polish a plan."""
+"""The hub and some blocks as one program: the compact model, and the LPs that polish a plan."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

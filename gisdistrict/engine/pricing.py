@@ -28,7 +28,7 @@ class Request:
     """A block to price to within `tolerance`, starting with the design `hint`.
 
     With its switch on, it is searched only as far as `margin` above its best with the switch off. The hub can force a
-    switch off, so that bound is always exact.
+    switch off, so that side is always searched in full.
     """
 
     block: Block
@@ -44,7 +44,6 @@ class Priced:
 
     columns: tuple[Column, ...]
     bounds: tuple[float, float]
-    prices: Array
     fingerprint: bytes
 
 
@@ -196,7 +195,7 @@ def _price(searcher: Searcher, request: Request, hint: Design | None) -> Priced:
             if column is not None:
                 best[side], values[side] = column, column.value(searcher.prices)
     columns = tuple(best[side] for side in sorted(best, key=values.__getitem__))
-    return Priced(columns, (bounds[0], bounds[1]), searcher.prices, fingerprint(list(programs.values())))
+    return Priced(columns, (bounds[0], bounds[1]), fingerprint(list(programs.values())))
 
 
 def fit(requests: Sequence[Request], prices: Array) -> list[Column | None]:

@@ -207,11 +207,11 @@ class Search:
         self.report("Proving the bound")
         return found
 
-    def best_cut(self, hub: Program) -> tuple[Array, float]:
-        """Of all passes' prices, those that by themselves prove most for this hub, and what they prove."""
+    def best_cut(self, hub: Program, cuts: Sequence[Cut]) -> tuple[Array, float]:
+        """Of these cuts' prices, those that by themselves prove most for this hub, and what they prove."""
         relaxed = replace(hub, integers=hub.integers[:0], urgency=hub.urgency[:0])
-        values = [lower_bound(self.problem, relaxed, [cut], self.cost, 0.0, Clock()).value for cut in self.cuts]
-        return self.cuts[int(np.argmax(values))].prices, max(values)
+        values = [lower_bound(self.problem, relaxed, [cut], self.cost, 0.0, Clock()).value for cut in cuts]
+        return cuts[int(np.argmax(values))].prices, max(values)
 
     def master(self) -> Master:
         """The relaxed master over the pool and the best plan, solved."""

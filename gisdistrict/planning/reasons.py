@@ -42,14 +42,16 @@ def reasons(
     assert search.best is not None
     most = model.hub.scenario.solver.explain_up_to
     if prices is None or not search.cuts or len(buildings) > most:
-        if search.cuts and most:
+        if search.cuts and len(buildings) > most > 0:
             notes.append(Note(f"Runner-up designs are left out above {most} buildings (solver.explain_up_to)."))
+        elif search.cuts and most:
+            notes.append(Note("Runner-up designs and internal prices are left out, since no prices fit this plan."))
         return pd.DataFrame()
     if model.setting.network and not any(map(is_connected, buildings)):
-        # With no plant, heat has no price of its own. The first pass priced it as if one could be had.
-        prices, own = prices.copy(), search.cuts[search.inherited :]
+        # With no plant, heat has no price of its own. A cold start first prices it as if one could be had.
+        prices, offered = prices.copy(), search.problem.seed if search.inherited else search.cuts[0].prices
         for name in ("heat", "loss_kw"):
-            prices[model.rows(name)] = (own[0].prices if own else search.problem.seed)[model.rows(name)]
+            prices[model.rows(name)] = offered[model.rows(name)]
     questions = [
         Question(_changes(building, column, tables), TOLERANCE * share * search.divisor, CHANGES.index("package"))
         for building, column, tables, share in zip(

@@ -14,10 +14,11 @@ from ..catalogue import Catalogue
 from ..demand import build_demand
 from ..engine.cluster import DaskWorkers
 from ..engine.highs import Clock
+from ..engine.marginal import final_prices
 from ..engine.master import settle
 from ..engine.memory import Memory, read_checkpoint, remember, write_checkpoint
 from ..engine.search import GAP_FLOOR, LAST_PENALTY, NoPointError, Search
-from ..engine.solve import final_prices, solve
+from ..engine.solve import solve
 from ..engine.workers import Workers, start_workers
 from ..errors import GisdistrictError, Note
 from ..gis import District, Inputs, read_district

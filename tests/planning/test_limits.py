@@ -120,6 +120,16 @@ def test_a_front_has_no_dominated_point_and_beta_is_its_slope(four):
         )
 
 
+def test_prices_are_the_plans_own_marginal_costs_also_after_a_warm_start(pair):
+    settings = {**BASIC, **only("gas_boiler", "air_heat_pump"), "carriers.gas.import_price": 0.03}
+    free = plan(pair, settings).summary.gwp_kg
+    tight = plan(pair, settings, {"limits.gwp_kg": 0.7 * free})
+    changed = {"limits.gwp_kg": 2 * free, "carriers.electricity.import_price": 0.3, "grid.transformer_kw": 1000}
+    loose = plan(pair, settings, changed, warm=tight)
+    assert loose.summary.limit_prices["gwp_kg"] == 0
+    assert loose.prices["electricity"][:-2].tolist() == pytest.approx([0.3] * 48)
+
+
 def test_a_sweep_plans_each_value(pair):
     found = sweep(pair, scenario(BASIC), "carriers.gas.import_price", [0.02, 0.5])
     assert [set(one.buildings["heating"]) for one in found.plans] == [{"gas_boiler"}, {"air_heat_pump"}]
