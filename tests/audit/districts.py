@@ -33,6 +33,7 @@ COLD = {
     "carriers.hydrogen.export_price": None,
     "units.air_conditioner.enabled": False,
     **cheap("rsoc", "pv", "lake", "district_chiller"),
+    "units.district_chiller.max_size": 10,  # The lake has to take the rest.
     **cheap("hydrogen_store", size_cost=0.001),
 }
 
