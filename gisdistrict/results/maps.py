@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path as Outline
 from matplotlib.patheffects import withStroke
-from pyproj import CRS
+from pyproj import CRS, Transformer
 
 from ..errors import InputError
 from . import canvas, palette
@@ -113,9 +113,10 @@ def _sites(axes: Axes, plan: Plan, crs: CRS, ink: Ink) -> Entries:
     entries: Entries = []
     for kind, (label, marker, size) in SITES.items():
         if len(points := plan.sites.geometry[plan.sites["kind"] == kind]):
-            points = points.to_crs(crs)
+            # As lists, since pyproj warns of an array of one point under NumPy before 2.4.
+            x, y = Transformer.from_crs(points.crs, crs, always_xy=True).transform(list(points.x), list(points.y))
             (mark,) = axes.plot(
-                points.x, points.y, linestyle="", marker=marker, ms=size, mfc=ink.paper, mec=ink.text, mew=1.1, zorder=5
+                x, y, linestyle="", marker=marker, ms=size, mfc=ink.paper, mec=ink.text, mew=1.1, zorder=5
             )
             entries.append((mark, label))
     return entries
