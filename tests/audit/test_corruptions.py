@@ -25,6 +25,10 @@ def series(site, item, quantity, change, step=12):
     return corrupt
 
 
+def where_built(unit, *change, **more):
+    return lambda plan: series(plan.units.set_index("unit").loc[[unit], "site"].iloc[0], unit, *change, **more)(plan)
+
+
 def cells(table, where, column, change):
     def corrupt(plan):
         frame = getattr(plan, table).copy()
@@ -108,7 +112,8 @@ HOT = [
     ("conversion", "without sun", series("B17", "solar_thermal", "hot_water", 1, step=0)),
     ("temperature", "gas_boiler's hot_water", row("units", "gas_boiler", supply_c=50)),
     ("temperature", "network_exchanger's hot_water", row("networks", "high_temperature", supply_c=57)),
-    ("store", "battery's level", series("B01", "battery", "level_kwh", 0.1, step=23)),
+    ("store", "battery's level", where_built("battery", "level_kwh", 0.1, step=23)),
+    ("balance", "explains the level_kwh", series("B01", "district_battery", "level_kwh", 0.1)),
     ("store", "hot_water_tank's level", row("units", "hot_water_tank", loss=0.0)),
     ("store", "but may be at most", size("hot_water_tank")),
     ("store", "battery's flow", row("units", "battery", rate_per_h=0.001)),

@@ -1,6 +1,7 @@
 """Every carrier balances at every site in every step, and nothing flows without a cause."""
 
 import numpy as np
+import pandas as pd
 
 from .findings import ABSOLUTE, Findings
 from .ledger import CARRIERS, DELIVERED, SHARED, Ledger
@@ -45,8 +46,12 @@ def traded(ledger: Ledger, name: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 def check_explained(ledger: Ledger, found: Findings) -> None:
-    """A flow that no check has read comes from a unit that is not built, or is one that its kind does not have."""
-    unread = ledger.keys[~ledger.read & ledger.keys["quantity"].isin(CARRIERS)]
+    """A series that no check has read comes from a unit that is not built, or is a flow that its kind lacks."""
+    keys, built = ledger.keys, pd.MultiIndex.from_frame(ledger.plan.units[["site", "unit"]])
+    unbuilt = keys["item"].isin(list(ledger.catalogue.units)) & ~pd.MultiIndex.from_frame(keys[["site", "item"]]).isin(
+        built
+    )
+    unread = keys[~ledger.read & (keys["quantity"].isin(CARRIERS) | unbuilt)]
     unread = unread[np.abs(ledger.values[unread.index]).max(axis=1) > ABSOLUTE]
     for (item, carrier), rows in unread.groupby(["item", "quantity"]):
         found.holds(
