@@ -26,7 +26,7 @@ def final_prices(search: Search) -> Array | None:
         return None
     if not search.cuts:
         return _fitted(search, search.prices)
-    cuts, hub = search.cuts[search.inherited :] or search.cuts * search.proven, search.problem.hub
+    cuts, hub = search.cuts[search.inherited :] or (search.cuts if search.proven else []), search.problem.hub
     if not cuts:
         return None
     prices, proven = search.best_cut(with_design(hub, design_of(hub, search.best.hub)), cuts)

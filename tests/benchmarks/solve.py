@@ -22,7 +22,6 @@ from gisdistrict.engine.search import Search
 from gisdistrict.engine.workers import start_workers
 from gisdistrict.model.assembly import assemble
 from gisdistrict.planning import prepare
-from gisdistrict.results.plan import AUDIT_FAILED
 from gisdistrict.scenario_file import with_settings
 
 SERIAL = ("Choosing designs", "Proving the bound", "Found a better plan")
@@ -71,7 +70,7 @@ def describe(name, found):
         return
     summary = found.plan.summary
     gap = "none" if summary.solver.gap is None else f"{summary.solver.gap:.2%}"
-    failed = any(note.message.startswith(AUDIT_FAILED) for note in found.plan.notes)
+    failed = found.plan.faults
     print(
         f"{name}: {summary.heated_buildings} heated of {summary.buildings} buildings, {summary.solver.status}, totex "
         f"{summary.totex:,.0f}, gap {gap} after {summary.solver.iterations} passes and {summary.solver.seconds:.0f} s; "
