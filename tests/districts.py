@@ -1,6 +1,7 @@
 """Small districts on one straight street, written by the tests, and quick ways to plan them."""
 
 import time
+from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
@@ -114,3 +115,14 @@ def until_stopped(workers, stop, answer):
 
 
 ALL_UNITS = list(Catalogue.of(gisdistrict.Scenario()).units)
+
+
+@dataclass
+class SlowToSend:
+    """An answer that takes as long to fetch as a large one over a slow network."""
+
+    value: int
+
+    def __reduce__(self):
+        time.sleep(0.3)
+        return SlowToSend, (self.value,)

@@ -1,13 +1,15 @@
 """The workers of a Dask scheduler. Each task carries all it needs, so they share no disk with the caller."""
 
-import contextlib
 import pickle
+import threading
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
 from ..errors import InputError
 from ..progress import StopRequest
+from .highs import Clock
 from .workers import Workers
 
 T = TypeVar("T")
@@ -38,6 +40,9 @@ class DaskWorkers(Workers):
     def submit(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         return self.client.submit(_task, _packed(function, arguments), pure=False)
 
+    def wait(self, future: Any, clock: Clock) -> Any:
+        return super().wait(_fetched(future), clock)
+
     def delegate(
         self,
         function: Callable[..., T],
@@ -52,18 +57,33 @@ class DaskWorkers(Workers):
         halt, answers = Event(client=self.client), list[T]()
         futures = [self.client.submit(_job, _packed(function, job), halt.name, pure=False) for job in jobs]
         try:
-            while len(answers) < len(futures):
-                if stop():
-                    halt.set()
-                with contextlib.suppress(TimeoutError):
-                    answers.append(futures[len(answers)].result(timeout=ASK_EVERY_S))
-                    done(len(answers))
+            for answer in map(_fetched, futures):
+                while not wait([answer], ASK_EVERY_S).done:
+                    if stop():
+                        halt.set()
+                answers.append(answer.result())
+                done(len(answers))
         finally:
             halt.set()  # Dask cannot cancel what is running.
         return answers
 
     def close(self) -> None:
         self.client.close()
+
+
+def _fetched(future: Any) -> Future[Any]:
+    """A Dask future as one that may be asked with a timeout. Dask's own timeout cancels the transfer of the answer, so
+    a slow one would never arrive, and the next request can fail on the remains."""
+    answer: Future[Any] = Future()
+
+    def fetch() -> None:
+        try:
+            answer.set_result(future.result())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=fetch, daemon=True).start()
+    return answer
 
 
 def _packed(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:

@@ -12,7 +12,21 @@ import pytest
 
 import gisdistrict
 from gisdistrict.engine.cluster import DaskWorkers
-from tests.districts import FLATS, HOUSE, OFFICE, building, only, plan, row, scenario, size, until_stopped, write
+from gisdistrict.engine.highs import Clock
+from tests.districts import (
+    FLATS,
+    HOUSE,
+    OFFICE,
+    SlowToSend,
+    building,
+    only,
+    plan,
+    row,
+    scenario,
+    size,
+    until_stopped,
+    write,
+)
 
 SMALL = only("gas_boiler", "air_heat_pump", "air_conditioner", "pv", "network_exchanger", "cogeneration")
 EXACT = {"solver.gap": 0.002}
@@ -90,6 +104,11 @@ def test_points_of_a_front_run_on_dask_without_the_files_and_survive_a_kill(clus
 def test_a_stop_reaches_searches_on_dask(cluster):
     with DaskWorkers.at(cluster.scheduler_address) as workers:
         assert workers.delegate(until_stopped, [(1,), (2,)], lambda: True, lambda count: None) == [1, 2]
+
+
+def test_an_answer_that_is_slow_to_send_arrives_from_dask(cluster):
+    with DaskWorkers.at(cluster.scheduler_address) as workers:
+        assert workers.map(SlowToSend, [(1,), (2,)], Clock(60), lambda index: None) == [SlowToSend(1), SlowToSend(2)]
 
 
 def test_a_script_needs_no_main_guard(pair, tmp_path):
