@@ -41,12 +41,12 @@ def aims(search: Search, master: Master, bound: Bound, tries: Counter[Hashable])
     `tries` counts how often each design has been the weakest, or aimed at. The more often, the narrower the aim.
     """
     assert search.best is not None
-    found = [_aim(search, master, bound, tries)]
+    found = [first_aim(search, master, bound, tries)]
     covered = found[0].design
     if covered is not None and len(search.order) <= FEW_BLOCKS and search.cuts and bound.weakest is not None:
         others = search.bound_for(_beyond(search.problem.hub, covered))
         if others.weakest is not None and others.value < search.best.value - (1 + SLIGHT) * search.allowance:
-            found.append(_aim(search, master, others, tries))
+            found.append(first_aim(search, master, others, tries))
     return found
 
 
@@ -77,7 +77,7 @@ def _beyond(hub: Program, design: Array) -> Program:
     )
 
 
-def _aim(search: Search, master: Master, bound: Bound, tries: Counter[Hashable]) -> Aim:
+def first_aim(search: Search, master: Master, bound: Bound, tries: Counter[Hashable]) -> Aim:
     design = _design(search, master, bound, tries)
     if not search.cuts or (bound.weakest is None and not search.iterations):
         return Aim(design, [search.problem.seed if search.prices is None else search.prices])
@@ -105,12 +105,12 @@ def _design(search: Search, master: Master, bound: Bound, tries: Counter[Hashabl
         return exact
     if tries[key] > 1:
         return design
-    fixed_costs, waived = search.cost[major(hub)], 0.0
+    fixed_costs, saved = search.cost[major(hub)], 0.0
     for index in sorted(np.flatnonzero(design < everything), key=fixed_costs.__getitem__):
         wider = np.where(np.arange(len(design)) == index, 1.0, design)
-        left = master.relax(wider) - waived - fixed_costs[index]
+        left = master.relax(wider) - saved - fixed_costs[index]
         if left >= min(goal + ROOM * search.allowance, value - SLIGHT * search.allowance):
-            design, waived, value = wider, waived + fixed_costs[index], left
+            design, saved, value = wider, saved + fixed_costs[index], left
     return design
 
 
@@ -119,7 +119,12 @@ def _spare(search: Search, master: Master, design: Array | None, bound: Bound) -
     assert search.best is not None
     if design is None or bound.weakest is None or not search.feasible:
         return 0.0
-    hub = search.view.hub
-    waived = np.nansum(search.cost[major(hub)] * (design - design_of(hub, bound.weakest)))
-    clear = master.relax(design) - waived - search.best.value - search.allowance
+    clear = master.relax(design) - waived(search, design, bound) - search.best.value - search.allowance
     return float(np.clip(clear, 0, MOST_SPARE * search.divisor))
+
+
+def waived(search: Search, design: Array | None, bound: Bound) -> float:
+    """The fixed costs of this design that the weakest does without, or else the plan's."""
+    assert search.best is not None
+    hub, other = search.view.hub, search.best.hub if bound.weakest is None else bound.weakest
+    return 0.0 if design is None else float(np.nansum(search.cost[major(hub)] * (design - design_of(hub, other))))

@@ -25,7 +25,7 @@ def alternatives(questions: Sequence[Question], prices: Array) -> list[list[Colu
     """For each question and restriction, the best column; None where there is none."""
     searcher, found = Searcher(prices), []
     for question in questions:
-        searcher.starts.next_block()
+        searcher.next_block()
         block = question.restrictions[0].block
         programs = {variant: block.program(variant) for variant in block.variants}
         answers: list[Column | None] = []

@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 from threadpoolctl import threadpool_limits
 
-from ..program import Array, Block, Indices, Program
+from ..program import Array, Block, Indices, Problem, Program
 from .batches import Batch
-from .columns import Column, Design
+from .columns import Column, Design, fixed
 from .cone import Cone, cone_of, periods_of
 from .highs import Solver
 from .interior import centre
@@ -21,6 +21,7 @@ from .pricing import padded
 LEAST_SHARE = 0.02
 PULL = 0.3
 MOST_DENSE = 7000
+PROBE = 0.2
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,11 @@ class Balanced:
     value: float
     error: float
     wishes: list[Wish]
+
+
+def probed(hub: Program, problem: Problem) -> Program:
+    """The hub with a small load on what no block uses yet, so that this gets the price of supplying it."""
+    return fixed(hub, np.array([problem.probe]), np.array([PROBE]))
 
 
 def balance(batch: Batch, height: int, guess: Array, scale: float, tolerance: float) -> Balanced:

@@ -2,7 +2,8 @@
 
 1. Initiation. A sketch of a few mean blocks gives prices, and its designs give a first plan.
 2. Iteration. An exact pricing pass adds columns and a cut. The master chooses designs, and joint LPs tune them. The
-   next prices come from the hub design for which the cuts prove least.
+   next prices come from the hub design for which the cuts prove least. A warm search skips the sketch, and carries
+   the earlier search's prices over where that promises enough.
 3. Finalisation. The best integer selection is the plan. One exists from the first phase on, so the search can end at
    any time.
 """
@@ -14,9 +15,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..program import Array, Block
-from .aiming import aims
+from .aiming import aims, first_aim, waived
 from .bounds import Bound
 from .branching import branch, halves
+from .carrying import carried
 from .equilibrium import equilibria
 from .initiation import initiate
 from .master import design_of, with_design
@@ -28,29 +30,38 @@ LEAST_PROGRESS = 0.03
 TUNE_WITHIN = 1.6
 STALE_GAP = 0.05
 MOST_TUNINGS = 2
+SHORT = 0.2
+FAR = 0.2
 
 
 @dataclass
 class Course:
-    """The `passes` to come, as prices and spare. `spent` is the master's mix once no prices can prove enough."""
+    """The `passes` to come, as prices and spare. `spent` is the master's mix once no prices can prove enough.
+
+    `carries` is how many more passes may take their prices from an earlier search's, which costs next to nothing.
+    """
 
     passes: list[tuple[Array, float]] = field(default_factory=list)
     spent: Mix | None = None
+    carries: int = 0
     tries: Counter[Hashable] = field(default_factory=Counter)
     tuned: Counter[Hashable] = field(default_factory=Counter)
 
 
 def decompose(search: Search, max_iterations: int) -> str:
     """Search until the gap is proven. Returns the status."""
-    last, course = search.iterations + max_iterations, Course()
-    unpriced = search.prices is None
+    last, course = search.iterations + max_iterations, Course(carries=0 if search.iterations else len(search.passes))
     if search.best is not None:
         _advance(search, course)
-    if (unpriced or not search.feasible) and not search.proven:
+    if _needs_sketch(search) and not search.proven:
         count = len(search.order)
         course = Course([(initiate(search, min(count, int(np.clip(round(count**0.5), 6, 12)))), 0.0)])
     status, parts = _iterate(search, last, course)
     return branch(search, parts, lambda: _iterate(search, last, Course())) if parts else status
+
+
+def _needs_sketch(search: Search) -> bool:
+    return search.prices is None or not search.feasible
 
 
 def _iterate(search: Search, last: int, course: Course) -> tuple[str, list[Sequence[Block]]]:
@@ -81,12 +92,32 @@ def _iterate(search: Search, last: int, course: Course) -> tuple[str, list[Seque
 def _advance(search: Search, course: Course) -> None:
     """From new columns to a better bound and plan, and to the next passes."""
     bound = search.prove() if search.cuts else Bound(-np.inf, None)
-    if not search.proven and (search.iterations <= 1 or _within_reach(search)):
+    if search.proven or (search.iterations and _carry(search, course, bound)):
+        return
+    if search.iterations <= 1 or _within_reach(search):
         _improve(search, course)
-    if not search.proven and not course.passes and search.best is not None:
-        # Cuts from other tariffs say nothing of where the bound will be weak.
-        stale = not search.iterations and search.gap > STALE_GAP
-        _steer(search, course, Bound(bound.value, None) if stale else bound)
+    if search.proven or course.passes or search.best is None or (not search.iterations and _needs_sketch(search)):
+        return
+    # Cuts from other tariffs say nothing of where the bound will be weak.
+    if not search.iterations and search.gap > STALE_GAP:
+        bound = Bound(bound.value, None)
+    if not _carry(search, course, bound):
+        _steer(search, course, bound)
+
+
+def _carry(search: Search, course: Course, bound: Bound) -> bool:
+    """Take the next pass's prices from an earlier search, if they promise to prove about enough."""
+    if not course.carries or course.passes or search.best is None or not search.feasible:
+        return False
+    master, tries = search.master(), course.tries.copy()
+    aim = first_aim(search, master, bound, tries)
+    found = carried(search, master, aim.design)
+    needed = search.best.value - (1 + SHORT) * search.allowance + waived(search, aim.design, bound)
+    # A far higher promise is made of penalties: the pool has nothing that suits the design.
+    if found is None or not needed <= found.promise <= needed + FAR * search.divisor:
+        return False
+    course.passes, course.carries, course.tries = [(found.prices, aim.spare)], course.carries - 1, tries
+    return True
 
 
 def _steer(search: Search, course: Course, bound: Bound) -> None:
@@ -113,7 +144,9 @@ def _within_reach(search: Search) -> bool:
 def _improve(search: Search, course: Course) -> None:
     """Choose designs, and near the bound also tune them, unless more of that has stopped paying."""
     chosen = search.select(search.master())
-    if chosen is None or search.proven or not _within_reach(search):
+    # Prices are carried over well only from columns that fit the change.
+    loose = course.carries and not search.iterations and search.pool_gap > search.allowance / 2
+    if chosen is None or search.proven or not (loose or _within_reach(search)):
         return
     if search.best is not None and search.feasible and search.view.blocks is search.problem.blocks:
         chosen = search.best

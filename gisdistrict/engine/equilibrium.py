@@ -8,7 +8,7 @@ import numpy as np
 
 from ..program import Array, Indices
 from .aiming import Aim
-from .balance import balance, realise
+from .balance import balance, probed, realise
 from .batches import batch_count, batches
 from .columns import Column, Design, Pool, fixed
 from .master import Master, with_design
@@ -22,7 +22,6 @@ MORE_DESIGNS = 2
 NEAR = 0.01
 NEAR_SWITCHED = 0.03
 SKETCH_PRECISION = 0.2
-PROBE = 0.2
 TRUSTED = 0.05
 MANY_STEPS = 1500
 
@@ -56,7 +55,7 @@ def equilibria(
 def _tasks(search: Search, pool: Pool, master: Master, aim: Aim) -> list[tuple[Any, ...]]:
     """The arguments of `balance`, from the master as it has just been solved. Of many batches, a few are enough."""
     view, problem, mix = master.view, search.problem, master.mix()
-    hub = fixed(with_design(view.hub, aim.design), np.array([problem.probe]), np.array([PROBE]))
+    hub = probed(with_design(view.hub, aim.design), problem)
     # The hub's steps of size make one dense matrix. Very many are all taken, or else those that the master uses.
     steps = hub.integers[hub.urgency < 0]
     crowded = len(steps) > MANY_STEPS

@@ -73,6 +73,13 @@ class Solver:
             raise ValueError("HiGHS refused the model")
         return self
 
+    def start_from(self, other: "Solver") -> None:
+        """Take the basis of an LP that lacks this one's last rows and columns."""
+        basis, status = other.highs.getBasis(), highspy.HighsBasisStatus
+        basis.col_status += [status.kLower] * (self.highs.getNumCol() - other.highs.getNumCol())
+        basis.row_status += [status.kBasic] * (self.highs.getNumRow() - other.highs.getNumRow())
+        self.highs.setBasis(basis)
+
     def bound(self, columns: Indices, lower: Array, upper: Array) -> None:
         self.highs.changeColsBounds(len(columns), columns, lower, upper)
 

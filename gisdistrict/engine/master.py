@@ -4,7 +4,8 @@ It is integer on designs, not on columns. One design is chosen per block and its
 feasible configuration.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -87,10 +88,9 @@ class Master:
             upper=np.append(hub.upper, np.ones(count + kinds)),
         )
         self.decisions = np.append(major(hub), self.shares).astype(np.int32)
+        self.costs = np.append(cost, np.zeros(count + kinds))
         # Watching the clock inside an LP costs a call per pivot, which only a long solve is worth.
-        self.solver = Solver(clock if matrix.nnz > LONG_SOLVE_ENTRIES else None).load(
-            self.program, np.append(cost, np.zeros(count + kinds))
-        )
+        self.solver = Solver(clock if matrix.nnz > LONG_SOLVE_ENTRIES else None).load(self.program, self.costs)
 
     def _solve(self, lower: Array, upper: Array) -> float:
         self.clock.check()
@@ -100,6 +100,13 @@ class Master:
     def _bounds(self, hub_design: Array | None) -> tuple[Array, Array]:
         program = with_design(self.program, hub_design)
         return program.lower[self.decisions], program.upper[self.decisions]
+
+    @contextmanager
+    def without(self, variables: Indices) -> Iterator[None]:
+        """Hold these variables of the hub at zero."""
+        self.solver.bound(variables, *np.zeros((2, len(variables))))
+        yield
+        self.solver.bound(variables, self.program.lower[variables], self.program.upper[variables])
 
     def relax(self, hub_design: Array | None = None) -> float:
         """Solve with designs mixed; the hub's major integers are relaxed too, unless they are given."""

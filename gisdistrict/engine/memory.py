@@ -1,14 +1,15 @@
-"""What a search leaves for the next: the best plan, other designs, prices and cuts, as plain arrays.
+"""What a search leaves for the next: the best plan, other columns, prices, cuts and search trees, as plain arrays.
 
 Nothing is taken on trust. A configuration is reused only if it is feasible in the block as it is now, and its links
-are worked out anew. Other designs are solved again. Cuts are reused only if no block has changed in any number.
+are worked out anew. Cuts are reused only if no block has changed in any number. Prices and trees only guide.
 """
 
 import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,53 +18,78 @@ from ..program import Array, Indices, Program
 from .bounds import Cut
 from .columns import Column, Design
 from .highs import Solver
-from .master import settle
+from .master import design_of, major, settle
 from .pricing import Request, fingerprint, fit, padded
-from .search import NoPointError, Search
+from .search import NoPointError, Pass, Search
 
 Memory = Mapping[str, NDArray[Any]]
-OTHER_DESIGNS = 2
+OTHER_COLUMNS = 2400
 TOLERANCE = 1e-6
 KEYS = frozenset(
     ["names", "prices", "owners", "variants", "bits", "bit_ends", "where", "values", "ends", "cut_prices", "cut_bounds",
      "fingerprints", "objective"]
 )  # fmt: skip
+"""What every memory has. The hub's design, the other columns and the passes may be absent."""
+
+
+class Point(NamedTuple):
+    """A former column's variant, and its values that are not zero."""
+
+    variant: int
+    where: Indices
+    values: Array
 
 
 @dataclass(frozen=True)
 class Recalled:
-    """A block's former designs, the plan's first, and the plan's point."""
+    """A block's design in the former plan, and its former points, the plan's first."""
 
     request: Request
-    designs: Sequence[Design]
-    where: Indices
-    values: Array
+    design: Design | None
+    points: Sequence[Point]
 
 
 def remember(search: Search) -> dict[str, NDArray[Any]]:
     if search.best is None:
         return {}
     best, problem = search.best.columns, search.problem
-    designs = [
-        (block, design)
+    others = [
+        (block, column)
         for block, held in enumerate(search.pool.columns)
-        for design in list(dict.fromkeys([best[block].design, *(c.design for c in held[::-1])]))[: 1 + OTHER_DESIGNS]
+        for column in [column for column in held[::-1] if column is not best[block]][: OTHER_COLUMNS // len(best)][::-1]
     ]
+    trees = [tree for known in search.passes for tree in known.trees]
     return {
         "names": np.array(problem.names, dtype=str),
         "objective": _objective(search),
         "prices": problem.seed if search.prices is None else search.prices,
-        "owners": np.array([block for block, _ in designs]),
-        "variants": np.array([design.variant for _, design in designs]),
-        "bits": np.frombuffer(b"".join(design.bits for _, design in designs), dtype=np.uint8),
-        "bit_ends": np.cumsum([len(design.bits) for _, design in designs]),
-        "where": np.concatenate([column.where for column in best]),
-        "values": np.concatenate([column.values for column in best]),
-        "ends": np.cumsum([len(column.where) for column in best]),
+        "hub_design": design_of(problem.hub, search.best.hub),
+        "owners": np.arange(len(best)),
+        "bits": np.frombuffer(b"".join(column.design.bits for column in best), dtype=np.uint8),
+        "bit_ends": np.cumsum([len(column.design.bits) for column in best]),
+        **_packed("", best),
+        "other_owners": np.array([block for block, _ in others], dtype=int),
+        **_packed("other_", [column for _, column in others]),
         "cut_prices": np.array([cut.prices for cut in search.cuts]),
         "cut_bounds": np.array([cut.bounds for cut in search.cuts]),
         "fingerprints": np.frombuffer(b"".join(search.fingerprints), dtype=np.uint8),
+        "pass_prices": np.array([known.prices for known in search.passes]),
+        "trees": np.frombuffer(b"".join(trees), dtype=np.uint8),
+        "tree_ends": np.cumsum([len(tree) for tree in trees], dtype=int),
     }
+
+
+def _packed(prefix: str, columns: Sequence[Column]) -> dict[str, NDArray[Any]]:
+    return {
+        f"{prefix}variants": np.array([column.design.variant for column in columns], dtype=int),
+        f"{prefix}where": np.concatenate([np.zeros(0, np.int32), *(column.where for column in columns)]),
+        f"{prefix}values": np.concatenate([np.zeros(0), *(column.values for column in columns)]),
+        f"{prefix}ends": np.cumsum([len(column.where) for column in columns], dtype=int),
+    }
+
+
+def _pieces(memory: Memory, key: str, ends: str) -> list[NDArray[Any]]:
+    return np.split(memory[key], memory[ends])[:-1] if key in memory else []
 
 
 def _objective(search: Search) -> Array:
@@ -77,25 +103,9 @@ def recall(search: Search, memory: Memory) -> None:
     problem = search.problem
     if not set(memory) >= KEYS or not set(problem.names) & set(memory["names"].tolist()):
         return
-    names, ends = memory["names"].tolist(), memory["ends"][:-1]
-    designs: dict[str, list[Design]] = {name: [] for name in names}
-    for owner, variant, bits in zip(
-        memory["owners"], memory["variants"], np.split(memory["bits"], memory["bit_ends"][:-1]), strict=True
-    ):
-        designs[names[owner]].append(Design(int(variant), bits.tobytes()))
-    points = dict(
-        zip(names, zip(np.split(memory["where"], ends), np.split(memory["values"], ends), strict=True), strict=True)
-    )
     alike = len(memory["prices"]) == problem.shared and np.array_equal(memory["objective"], _objective(search))
     prices = memory["prices"] if alike else problem.seed
-
-    requests = search.requests(search.view, search.allowance, [None] * len(problem.names))
-    nothing = (np.zeros(0, dtype=np.int32), np.zeros(0))
-    items = [
-        Recalled(request, designs.get(name, []), *points.get(name, nothing))
-        for request, name in zip(requests, problem.names, strict=True)
-    ]
-    found = search.in_chunks("Checking the saved plan", revive, items, search.order, prices)
+    found = search.in_chunks("Checking the saved plan", revive, _recalled(search, memory), search.order, prices)
     if hopeless := [block for block, (columns, _) in enumerate(found) if not columns]:
         raise NoPointError(hopeless)
     for block, (columns, _) in enumerate(found):
@@ -104,35 +114,78 @@ def recall(search: Search, memory: Memory) -> None:
     if b"".join(fingerprints) == memory["fingerprints"].tobytes():
         search.fingerprints = fingerprints
         search.cuts = [Cut(*pair) for pair in zip(memory["cut_prices"], memory["cut_bounds"], strict=True)]
-    search.inherited = len(search.cuts)
-    search.prices = prices if alike else None
-    search.offer(settle(search.view, [columns[0] for columns, _ in found], search.cost, search.clock))
+    search.warm, search.inherited = True, len(search.cuts)
+    search.prices, search.passes = (prices, _passes(problem.names, memory)) if alike else (None, [])
+    plan = partial(settle, search.view, [columns[0] for columns, _ in found], search.cost, search.clock)
+    search.offer(plan(_hub_design(problem.hub, memory)) or plan())
+
+
+def _hub_design(hub: Program, memory: Memory) -> Array | None:
+    """The former plan's, as far as it is still allowed."""
+    design, integers = memory.get("hub_design", np.zeros(0)), major(hub)
+    return np.clip(design, hub.lower[integers], hub.upper[integers]) if len(design) == len(integers) else None
+
+
+def _recalled(search: Search, memory: Memory) -> list[Recalled]:
+    """A memory may list several designs of a block. The first is the plan's."""
+    names, designs = memory["names"].tolist(), dict[str, Design]()
+    for owner, variant, bits in zip(
+        memory["owners"], memory["variants"], _pieces(memory, "bits", "bit_ends"), strict=True
+    ):
+        designs.setdefault(names[owner], Design(int(variant), bits.tobytes()))
+    planned = zip(names, _pieces(memory, "where", "ends"), _pieces(memory, "values", "ends"), strict=True)
+    points = {name: [Point(designs[name].variant, where, values)] for name, where, values in planned}
+    for owner, variant, where, values in zip(
+        memory.get("other_owners", ()),
+        memory.get("other_variants", ()),
+        _pieces(memory, "other_where", "other_ends"),
+        _pieces(memory, "other_values", "other_ends"),
+        strict=True,
+    ):
+        points[names[owner]].append(Point(int(variant), where, values))
+    requests = search.requests(search.view, search.allowance, [None] * len(search.order))
+    return [
+        Recalled(request, designs.get(name), points.get(name, []))
+        for request, name in zip(requests, search.problem.names, strict=True)
+    ]
+
+
+def _passes(wanted: Sequence[str], memory: Memory) -> list[Pass]:
+    names, trees, found = memory["names"].tolist(), iter(_pieces(memory, "trees", "tree_ends")), []
+    for prices in memory.get("pass_prices", ()):
+        own = {name: next(trees).tobytes() for name in names}
+        found.append(Pass(prices, [own.get(name, b"") for name in wanted]))
+    return found
 
 
 def revive(items: Sequence[Recalled], prices: Array) -> list[tuple[list[Column], bytes]]:
-    """Per block, the columns that its former designs give today, and its fingerprint."""
+    """Per block, its former columns that are feasible today, and its fingerprint.
+
+    The first is the plan's. If that no longer fits, its design is sized and run anew, or else another one is found.
+    """
     found = []
     for item in items:
         block = item.request.block
         programs = {variant: block.program(variant) for variant in block.variants}
-        columns = []
-        for place, design in enumerate(item.designs):
-            program = programs.get(design.variant)
-            if program is None or len(design.bits) != len(program.integers):
-                continue
-            column = None if place else _if_feasible(design.variant, program, item.where, item.values)
-            lower, upper, values = program.lower[program.integers], program.upper[program.integers], design.values
-            if column is None and (lower <= values).all() and (values <= upper).all():
-                solver = Solver().load(design.fix(program), padded(prices, program) @ program.links)
-                column = Column.of(design.variant, program, solver.values) if solver.solve() else None
-            columns += [column] if column else []
-        columns = columns or [column for column in fit([item.request], prices) if column]
-        found.append((columns, fingerprint(list(programs.values()))))
+        first, *others = [_if_feasible(point, programs) for point in item.points] or [None]
+        first = first or _resized(item.design, programs, prices) or fit([item.request], prices)[0]
+        found.append(([column for column in (first, *others) if column], fingerprint(list(programs.values()))))
     return found
 
 
-def _if_feasible(variant: int, program: Program, where: Indices, values: Array) -> Column | None:
-    if not len(where) or where.max() >= len(program.lower):
+def _resized(design: Design | None, programs: Mapping[int, Program], prices: Array) -> Column | None:
+    if design is None or (program := programs.get(design.variant)) is None or len(design.bits) != len(program.integers):
+        return None
+    lower, upper = program.lower[program.integers], program.upper[program.integers]
+    if (design.values < lower).any() or (design.values > upper).any():
+        return None
+    solver = Solver().load(design.fix(program), padded(prices, program) @ program.links)
+    return Column.of(design.variant, program, solver.values) if solver.solve() else None
+
+
+def _if_feasible(former: Point, programs: Mapping[int, Program]) -> Column | None:
+    variant, where, values = former
+    if (program := programs.get(variant)) is None or not len(where) or where.max() >= len(program.lower):
         return None
     point = np.zeros(len(program.lower))
     point[where] = values

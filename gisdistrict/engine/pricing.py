@@ -1,12 +1,12 @@
 """The subproblems: each block's best configuration at given prices, with a proof.
 
 The search is depth first over a block's variants and integers, on one warm LP. Similar blocks are priced one after
-the other, and share bases.
+the other, and share bases. A block that was priced before at similar prices starts from that search's leaves.
 """
 
 import hashlib
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,17 +15,19 @@ from ..program import Array, Block, Program
 from .columns import Column, Design
 from .highs import Solver, Status
 from .implied import boxed
+from .trees import Path, Tree, basic_bits, pack
 
 INTEGRAL = 1e-6
 MOST_NODES = 2000
 ALIKE = 0.12
 ROOT = 3
-Node = tuple[Hashable, ...]
+FAR = 0.05
+Name = tuple[Hashable, ...]
 
 
 @dataclass(frozen=True)
 class Request:
-    """A block to price to within `tolerance`, starting with the design `hint`.
+    """A block to price to within `tolerance`, along an earlier `tree` of its own, or else starting with `hint`.
 
     With its switch on, it is searched only as far as `margin` above its best with the switch off. The hub can force a
     switch off, so that side is always searched in full.
@@ -35,6 +37,7 @@ class Request:
     tolerance: float
     margin: float
     hint: Design | None = None
+    tree: bytes = b""
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class Priced:
     columns: tuple[Column, ...]
     bounds: tuple[float, float]
     fingerprint: bytes
+    tree: bytes
 
 
 class Starts:
@@ -55,25 +59,46 @@ class Starts:
     """
 
     def __init__(self) -> None:
-        self.earlier: dict[Node, Any] = {}
-        self.own: dict[Node, Any] = {}
+        self.earlier: dict[Name, Any] = {}
+        self.own: dict[Name, Any] = {}
         self.alike: bool | None = None
 
     def next_block(self) -> None:
         roots = {key: basis for key, basis in self.earlier.items() if len(key) <= ROOT}
         self.earlier, self.own, self.alike = roots | self.own, {}, None
 
-    def find(self, node: Node) -> Any:
+    def find(self, node: Name) -> Any:
         """None means the parent's basis."""
         if self.alike and node in self.earlier:
             return self.earlier[node]
         places = [(self.own, 2), (self.earlier, 3), (self.earlier, 2), (self.own, 1), (self.earlier, 1)]
         return next((held[node[:n]] for held, n in places if node[:n] in held), None) if len(node) == ROOT else None
 
-    def keep(self, node: Node, basis: Any, pivots_per_row: float) -> None:
+    def keep(self, node: Name, basis: Any, pivots_per_row: float) -> None:
         if self.alike is None:
             self.alike = pivots_per_row < ALIKE
         self.own |= dict.fromkeys([node, *([node[:2], node[:1]] if len(node) == ROOT else [])], basis)
+
+
+@dataclass(frozen=True)
+class Node:
+    """The bounds of the integers, and what is proven within them. A `basis` of None is the one that HiGHS holds."""
+
+    path: Path
+    lower: Array
+    upper: Array
+    value: float = -np.inf
+    basis: Any = None
+    bits: bytes = b""
+
+    def children(self, integer: int, nearer: int) -> list["Node"]:
+        """The nearer one comes last, and so is searched next."""
+        found = []
+        for choice, basis in ((1 - nearer, self.basis), (nearer, None)):
+            lower, upper = self.lower.copy(), self.upper.copy()
+            lower[integer] = upper[integer] = choice
+            found.append(Node((*self.path, integer, choice), lower, upper, self.value, basis, self.bits))
+        return found
 
 
 class Searcher:
@@ -83,6 +108,16 @@ class Searcher:
         self.prices, self.starts = prices, Starts()
         self.solver = Solver(presolve="off", simplex_dual_edge_weight_strategy=1, simplex_update_limit=100)
         self.loaded: Program | None = None
+        self.next_block()
+
+    def next_block(self, tree: bytes = b"") -> None:
+        self.starts.next_block()
+        self.guide = Tree(tree)
+        self.leaves: list[tuple[float, Path, bytes]] = []
+
+    def tree(self) -> bytes:
+        """This block's tree, with the leaves that gave the best columns first."""
+        return pack({path: bits for _, path, bits in sorted(self.leaves, key=lambda leaf: leaf[0])})
 
     def search(
         self, variant: int, program: Program, lower: Array, upper: Array, cutoff: float, tolerance: float
@@ -90,49 +125,51 @@ class Searcher:
         """The best column below `cutoff` with its integers within these bounds, and a bound on all of them."""
         if (lower > upper).any():
             return None, np.inf
-        solver, integers = self.solver, program.integers
         if self.loaded is not program:
-            solver.load(boxed(program), padded(self.prices, program) @ program.links)
+            self.solver.load(boxed(program), padded(self.prices, program) @ program.links)
             self.loaded = program
-        root: Node = (program.matrix.shape, (float(lower[0]), float(upper[0])), variant)
-        best, bound = None, np.inf
-        stack: list[tuple[Array, Array, float, Any, Node]] = [(lower, upper, -np.inf, None, root)]
+        root: Name = (program.matrix.shape, (float(lower[0]), float(upper[0])), variant)
+        best, bound, stack = None, np.inf, [Node((variant, int(lower[0])), lower, upper)]
         for _ in range(MOST_NODES):
             if not stack:
                 break
-            low, high, inherited, basis, node = stack.pop()
-            if inherited >= cutoff - tolerance:
-                bound = min(bound, inherited)
+            node, rank = stack.pop(), np.inf
+            known = self.guide.branches.get(node.path)
+            if known and known[0] < len(lower) and node.lower[known[0]] < node.upper[known[0]]:
+                stack += node.children(known[0], min(known[1], 1))
                 continue
-            if (basis := self.starts.find(node) or basis) is not None:
-                solver.highs.setBasis(basis)
-            solver.bound(integers, low, high)
-            solver.set(objective_bound=cutoff - tolerance)
-            status = solver.run()
-            if status == Status.kInfeasible:
-                continue
-            if status not in (Status.kOptimal, Status.kObjectiveBound):
-                bound = min(bound, inherited)
-                continue
-            basis = solver.highs.getBasis()
-            self.starts.keep(node, basis, solver.highs.getInfo().simplex_iteration_count / len(program.row_lower))
-            value = solver.objective if status == Status.kOptimal else cutoff - tolerance
-            if value >= cutoff - tolerance:
-                bound = min(bound, value)
-                continue
-            point = solver.values
-            branch = _branch(point[integers], program.urgency)
-            if branch is None:
-                best, cutoff, bound = Column.of(variant, program, point), value, min(bound, value)
-                continue
-            nearer = round(point[integers[branch]])
-            for choice in (1 - nearer, nearer):
-                child_low, child_high = low.copy(), high.copy()
-                child_low[branch] = child_high[branch] = choice
-                stack.append(
-                    (child_low, child_high, value, None if choice == nearer else basis, (*node, branch, choice))
-                )
-        return best, min([bound, *(waiting[2] for waiting in stack)])
+            point = None
+            if node.value < cutoff - tolerance:
+                node, point = self._solve(node, (*root, *node.path[2:]), program, cutoff)
+            if point is not None:
+                values = point[program.integers]
+                if (branch := _branch(values, program.urgency)) is None:
+                    best, cutoff, rank = Column.of(variant, program, point), node.value, node.value
+                elif node.value < cutoff - tolerance:
+                    stack += node.children(branch, round(values[branch]))
+                    continue
+            bound = min(bound, node.value)
+            self.leaves.append((rank, node.path, node.bits))
+        return best, min([bound, *(waiting.value for waiting in stack)])
+
+    def _solve(self, node: Node, name: Name, program: Program, cutoff: float) -> tuple[Node, Array | None]:
+        """The node with what its LP proves, and the LP's optimum if that is below the cutoff."""
+        solver = self.solver
+        kept = self.guide.basis(node.path, program)
+        if (basis := kept or self.starts.find(name) or node.basis) is not None:
+            solver.highs.setBasis(basis)
+        solver.bound(program.integers, node.lower, node.upper)
+        solver.set(objective_bound=cutoff)
+        status = solver.run()
+        if status not in (Status.kOptimal, Status.kObjectiveBound):
+            return replace(node, value=np.inf) if status == Status.kInfeasible else node, None
+        value, basis = solver.objective if status == Status.kOptimal else cutoff, solver.highs.getBasis()
+        pivots_per_row = solver.highs.getInfo().simplex_iteration_count / len(program.row_lower)
+        self.starts.keep(name, basis, pivots_per_row)
+        if kept and not self.leaves and pivots_per_row > FAR:
+            self.guide = Tree()  # The prices have moved so far that a new tree is quicker.
+        point = solver.values if value < cutoff else None
+        return replace(node, value=value, basis=basis, bits=basic_bits(solver.highs)), point
 
 
 def _branch(values: Array, urgency: Array) -> int | None:
@@ -181,10 +218,10 @@ def price(requests: Sequence[Request], prices: Array) -> list[Priced]:
 
 def _price(searcher: Searcher, request: Request, hint: Design | None) -> Priced:
     programs = {variant: request.block.program(variant) for variant in request.block.variants}
-    searcher.starts.next_block()
+    searcher.next_block(request.tree)
     best: dict[int, Column] = {}
     values, bounds = [np.inf, np.inf], [np.inf, np.inf]
-    first_variant, first_side = (hint.variant, hint.bits[0]) if hint else (0, 0)
+    first_variant, first_side = next(iter(searcher.guide.leaves), (hint.variant, hint.bits[0]) if hint else (0, 0))[:2]
     for variant in sorted(programs, key=lambda variant: variant != first_variant):
         program = programs[variant]
         positions = sides(program, searcher.prices)
@@ -195,7 +232,7 @@ def _price(searcher: Searcher, request: Request, hint: Design | None) -> Priced:
             if column is not None:
                 best[side], values[side] = column, column.value(searcher.prices)
     columns = tuple(best[side] for side in sorted(best, key=values.__getitem__))
-    return Priced(columns, (bounds[0], bounds[1]), fingerprint(list(programs.values())))
+    return Priced(columns, (bounds[0], bounds[1]), fingerprint(list(programs.values())), searcher.tree())
 
 
 def fit(requests: Sequence[Request], prices: Array) -> list[Column | None]:
@@ -206,7 +243,7 @@ def fit(requests: Sequence[Request], prices: Array) -> list[Column | None]:
     searcher, fallback, found = Searcher(prices), Searcher(prices), []
     for request in requests:
         column, hint = None, request.hint
-        searcher.starts.next_block()
+        searcher.next_block()
         if hint is not None and hint.variant in request.block.variants:
             program = request.block.program(hint.variant)
             lower, upper = program.lower[program.integers], program.upper[program.integers]

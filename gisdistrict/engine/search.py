@@ -14,7 +14,7 @@ from .bounds import Bound, Cut, lower_bound
 from .columns import Column, Design, Pool
 from .grouping import similar_order
 from .highs import Clock
-from .master import Master, Selection
+from .master import Master, Selection, design_of
 from .polish import BATCH_BLOCKS, polish
 from .pricing import Request, price
 from .restriction import admits
@@ -29,6 +29,7 @@ LAST_PENALTY = 3000.0
 PRICING_SHARE = 0.12
 SWITCH_MARGIN = 0.03
 POOL_COLUMNS = 4000
+KEPT_PASSES = 6
 
 
 class NoPointError(Exception):
@@ -39,14 +40,22 @@ class NoPointError(Exception):
         self.blocks = blocks
 
 
+@dataclass(frozen=True)
+class Pass:
+    """The prices of an exact pass, and each block's search tree. Unlike its cut, they are of use after any change."""
+
+    prices: Array
+    trees: Sequence[bytes]
+
+
 @dataclass
 class Search:
     """The best plan and bound so far, with the pool and the cuts that they come from.
 
     The objective is the problem's cost plus `penalty` times its scale for each unit of violation. That relaxes the
     problem, so every bound on it is a bound on the problem. While a branch is searched, `view`, `pool`, `cuts` and
-    `bound` are that branch's, and `elsewhere` is the bound of the others. The first `inherited` cuts are from an
-    earlier search.
+    `bound` are that branch's, and `elsewhere` is the bound of the others. A `warm` search started from an earlier
+    one, to which it owes its first `inherited` cuts.
     """
 
     problem: Problem
@@ -61,9 +70,11 @@ class Search:
     relaxed: float | None = None
     iterations: int = 0
     inherited: int = 0
+    warm: bool = False
     undercut: bool = False
     prices: Array | None = None
     cuts: list[Cut] = field(default_factory=list)
+    passes: list[Pass] = field(default_factory=list)
     fingerprints: list[bytes] = field(default_factory=list)
     keep: Callable[["Search"], None] = lambda search: None
 
@@ -93,6 +104,11 @@ class Search:
     @property
     def gap(self) -> float:
         return np.inf if self.best is None else max(self.best.value - self.bound, 0.0) / self.divisor
+
+    @property
+    def pool_gap(self) -> float:
+        """How far the plan is above the relaxed master, in the objective's terms."""
+        return np.inf if self.best is None or self.relaxed is None else self.best.value - self.relaxed
 
     @property
     def allowance(self) -> float:
@@ -157,12 +173,8 @@ class Search:
             chunks.sort(key=lambda chunk: -self.problem.sizes[chunk].max())
         done = np.cumsum([len(chunk) for chunk in chunks]).tolist()
         self.report(phase, 0, len(order))
-        answers = self.workers.map(
-            function,
-            [([items[index] for index in chunk], *shared) for chunk in chunks],
-            self.clock,
-            lambda index: self.report(phase, done[index], len(order)),
-        )
+        tasks = [([items[index] for index in chunk], *shared) for chunk in chunks]
+        answers = self.workers.map(function, tasks, self.clock, lambda at: self.report(phase, done[at], len(order)))
         found = dict(zip(np.concatenate(chunks).tolist(), (one for answer in answers for one in answer), strict=True))
         return [found[index] for index in sorted(found)]
 
@@ -181,6 +193,9 @@ class Search:
         requests = self.requests(self.view, PRICING_SHARE * self.allowance + spare / 2, hints)
         if spare > self.allowance and not self.problem.switches_interact:
             requests = [replace(request, margin=0.0) for request in requests]
+        if self.passes:
+            trees = self.nearest_pass(prices).trees
+            requests = [replace(request, tree=tree) for request, tree in zip(requests, trees, strict=True)]
         priced = self.in_chunks("Optimising each building", price, requests, self.order, prices)
         if hopeless := [block for block, one in enumerate(priced) if min(one.bounds) == np.inf]:
             raise NoPointError(hopeless)
@@ -190,12 +205,17 @@ class Search:
                 f"HiGHS could not solve '{name}'. Check its figures, and the scenario's, for extremes."
             )
         self.iterations += 1
+        self.passes = [*self.passes[1 - KEPT_PASSES :], Pass(prices, [one.tree for one in priced])]
         self.fingerprints = [one.fingerprint for one in priced]
         bounds = np.array([one.bounds for one in priced])
         if (bounds > -np.inf).all():  # An LP that ended in numerical trouble has proven nothing.
             self.cuts.append(Cut(prices, bounds))
         for block, one in enumerate(priced):
             self.pool.add(block, one.columns)
+
+    def nearest_pass(self, prices: Array) -> Pass:
+        gross = np.sum([np.abs(held[-1].links[: len(prices)]) for held in self.pool.columns if held], axis=0)
+        return min(self.passes, key=lambda known: np.sum(np.abs(known.prices - prices) * gross))
 
     def bound_for(self, hub: Program) -> Bound:
         return lower_bound(self.problem, hub, self.cuts, self.cost, 0.03 * self.allowance, self.clock)
@@ -226,8 +246,12 @@ class Search:
         return master
 
     def select(self, master: Master, hub_design: Array | None = None) -> Selection | None:
-        selection = master.select(hub_design, 0.06 * self.allowance)
-        self.offer(selection)
+        """Offer the master's best selection. If that pays a penalty, also the best of its hub design that pays none."""
+        tolerance = 0.06 * self.allowance * min(1.0, abs(self.relaxed or np.inf) / self.divisor)
+        self.offer(selection := master.select(hub_design, tolerance))
+        if selection is not None and not self._meets_all(selection):
+            with master.without(np.flatnonzero(self.problem.violation).astype(np.int32)):
+                self.offer(master.select(design_of(self.view.hub, selection.hub), tolerance))
         return selection
 
     def tune(self, columns: Sequence[Column], hub: Program) -> None:

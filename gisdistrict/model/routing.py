@@ -7,22 +7,24 @@ capacity[s] >= diversity load[s] + (1 - diversity) top[s];      dn[s] <= dn[pare
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..gis.district import RouteTree
 from ..program import Array
 from .heat_network import PipeSize, sizes_up_to
 from .money import Outlay, charge
 from .statement import Statement, dot, total
+
+if TYPE_CHECKING:
+    from ..gis.district import RouteTree
 
 
 @dataclass(frozen=True)
 class Routes:
     """A tree with each building's service segment and largest possible peak, in the buildings' order."""
 
-    tree: RouteTree
+    tree: "RouteTree"
     services: tuple[int, ...]
     most_kw: Array
     sizes: tuple[PipeSize, ...]

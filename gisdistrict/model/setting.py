@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ..catalogue import Catalogue, GridStep, Network, Unit
 from ..demand.records import Demand, Timeline
-from ..gis.district import District
 from ..scenario import Comfort, Economics, Scenario
 from .grid import NETWORKED
 from .heat_network import PipeSize, pipe_sizes, surrogate_length_m
 from .trade import Tariff, tariffs_of
+
+if TYPE_CHECKING:
+    from ..gis.district import District
 
 ACCOUNTS = ("capex", "opex", "gwp_kg")
 SCALARS = (*ACCOUNTS, "renovated_m2", "loss_kw")
@@ -46,7 +49,7 @@ class Setting:
         return 0 if self.network is None else 1 + (self.pipe_length_m is None)
 
 
-def setting_of(district: District, demand: Demand, scenario: Scenario, catalogue: Catalogue) -> Setting:
+def setting_of(district: "District", demand: Demand, scenario: Scenario, catalogue: Catalogue) -> Setting:
     economics, choice = scenario.economics, scenario.heat_network
     network = None if choice.kind == "none" else catalogue.networks[choice.kind]
     tariffs = tariffs_of(catalogue.carriers, demand, economics)

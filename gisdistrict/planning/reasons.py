@@ -49,7 +49,7 @@ def reasons(
         return pd.DataFrame()
     if model.setting.network and not any(map(is_connected, buildings)):
         # With no plant, heat has no price of its own. A cold start first prices it as if one could be had.
-        prices, offered = prices.copy(), search.problem.seed if search.inherited else search.cuts[0].prices
+        prices, offered = prices.copy(), search.problem.seed if search.warm else search.cuts[0].prices
         for name in ("heat", "loss_kw"):
             prices[model.rows(name)] = offered[model.rows(name)]
     questions = [

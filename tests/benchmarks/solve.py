@@ -15,6 +15,7 @@ from itertools import pairwise
 
 import psutil
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 import gisdistrict
 from gisdistrict.engine.highs import Clock
@@ -112,6 +113,7 @@ def plot(runs, path):
     figure = Figure(figsize=(6.4, 3.4), layout="constrained")
     axes = figure.add_subplot(xlabel="seconds", ylabel="proven gap, %", yscale="log")
     axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_locator(LogLocator(subs=(2, 5)))
     axes.yaxis.set_minor_formatter("{x:g}")
     for name, found in runs.items():
         points = [(event.seconds, 100 * event.gap) for event in found.events if event.gap]
@@ -148,10 +150,8 @@ def main():
     for change in given.resolve:
         settings = quiet | dict([change.split("=")])
         warm, cold = (run(inputs, scenario, settings, start).plan.summary.solver for start in (ours.plan, None))
-        print(
-            f"{change}: cold {cold.seconds:.0f} s, warm {warm.seconds:.0f} s: {cold.seconds / warm.seconds:.1f} times",
-            flush=True,
-        )
+        told = (f"{one.seconds:.1f} s, {one.iterations} passes, {one.status}" for one in (cold, warm))
+        print("{}: cold {}; warm {}: {:.1f} times".format(change, *told, cold.seconds / warm.seconds), flush=True)
     if given.workers:
         speed_up(inputs, scenario)
     for method in given.references:

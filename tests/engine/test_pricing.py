@@ -6,6 +6,7 @@ import pytest
 from gisdistrict.engine.grouping import split
 from gisdistrict.engine.highs import Solver
 from gisdistrict.engine.pricing import Request, padded, price
+from gisdistrict.engine.trees import Tree, pack
 from tests.districts import FLATS, HOUSE, OFFICE, model, write
 
 
@@ -32,6 +33,44 @@ def test_the_bound_is_valid_and_the_column_within_the_tolerance(problem, seed, t
         best, value = optimum(block, prices), priced.columns[0].value(prices)
         assert min(priced.bounds) - 1e-3 <= best <= value + 1e-3
         assert value - min(priced.bounds) <= tolerance + 1e-3
+
+
+@pytest.mark.parametrize("owner", ["its own", "another block's"])
+@pytest.mark.parametrize("spread", [0.02, 0.7])
+def test_any_tree_leads_to_the_optimum(problem, owner, spread):
+    earlier = price([Request(block, 0, 100) for block in problem.blocks], problem.seed)
+    trees = np.roll(np.array([one.tree for one in earlier], dtype=object), owner != "its own")
+    prices = problem.seed * np.random.default_rng(2).uniform(1 - spread, 1 + spread, problem.shared)
+    found = price(
+        [Request(block, 0, 100, tree=tree) for block, tree in zip(problem.blocks, trees, strict=True)], prices
+    )
+    for block, priced in zip(problem.blocks, found, strict=True):
+        best = optimum(block, prices)
+        assert (min(priced.bounds), priced.columns[0].value(prices)) == pytest.approx((best, best), abs=1e-2)
+
+
+def test_a_tree_with_leaves_missing_hides_nothing(problem):
+    block = problem.blocks[0]
+    leaves = Tree(price([Request(block, 0, 100)], problem.seed)[0].tree).leaves
+    worst = max(list(leaves)[1:], key=len)
+    (priced,) = price([Request(block, 0, 100, tree=pack({worst: leaves[worst].tobytes()}))], problem.seed)
+    assert len(worst) > 2
+    assert min(priced.bounds) == pytest.approx(optimum(block, problem.seed), abs=1e-2)
+
+
+def test_a_tree_spares_most_pivots_at_the_same_prices(problem, monkeypatch):
+    pivots, run = [], Solver.run
+
+    def counted(solver):
+        status = run(solver)
+        pivots.append(solver.highs.getInfo().simplex_iteration_count)
+        return status
+
+    monkeypatch.setattr(Solver, "run", counted)
+    (first,) = price([Request(problem.blocks[0], 0, 100)], problem.seed)
+    afresh = sum(pivots)
+    price([Request(problem.blocks[0], 0, 100, tree=first.tree)], problem.seed)
+    assert sum(pivots) - afresh < afresh / 4
 
 
 def test_groups_separate_what_differs():

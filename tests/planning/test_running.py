@@ -165,6 +165,23 @@ def test_a_warm_start_agrees_with_a_cold_one(street, cold, change):
     assert warm.totex == pytest.approx(fresh.totex, rel=0.01)
 
 
+def test_a_cheaper_tariff_is_proven_at_carried_prices(street):
+    earlier, phases = plan(street, SMALL, {"solver.gap": 0.01}), []
+    change = {"solver.gap": 0.01, "carriers.electricity.import_price": 0.3}
+    warm = plan(street, SMALL, change, warm=earlier, progress=lambda event: phases.append(event.phase)).summary
+    exact = plan(street, SMALL, change, {"solver.gap": 0.001}).summary
+    assert warm.solver.status == "optimal" and warm.solver.iterations
+    assert not {"Sketching", "Finding prices"} & set(phases)
+    assert warm.solver.lower_bound <= exact.totex and exact.solver.lower_bound <= warm.totex
+
+
+def test_a_warm_start_drops_a_reinforcement_that_is_now_ruled_out(street):
+    tight = {"grid.transformer_kw": 25}
+    earlier = plan(street, SMALL, tight)
+    later = plan(street, SMALL, tight, {"grid.reinforce": False}, warm=earlier)
+    assert (earlier.summary.grid.transformer_kw > 25, later.summary.grid.transformer_kw) == (True, 25)
+
+
 def test_a_pinned_building_drops_its_old_configuration(street, cold):
     assert size(cold, "flats", "pv") > 0 and row(cold, "flats")["heating"] != "gas_boiler"
     pinned = plan(street, SMALL, {"rules": [{"ids": ["flats"], "system": "gas_boiler", "solar": False}]}, warm=cold)
@@ -180,7 +197,7 @@ def test_a_killed_run_resumes_from_its_checkpoint(street, cold, tmp_path):
     with pytest.raises(SystemExit):
         gisdistrict.plan(street, scenario(SMALL, EXACT), progress=die, checkpoint=path)
     resumed = plan(street, SMALL, EXACT, progress=lambda event: phases.append(event.phase), checkpoint=path)
-    assert "Sketching the district" not in phases
+    assert "Sketching" not in phases
     assert resumed.summary.totex == pytest.approx(cold.summary.totex, rel=0.005)
 
 

@@ -13,8 +13,10 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+import gisdistrict
 from gisdistrict.results import flows, load_plan, save_plan
 from gisdistrict.results.indicators import district_indicators
+from gisdistrict_data import FOLDER as DATA
 from tests.results.test_folder import assert_same
 
 FOLDER = Path(__file__).parent / "fixtures" / "plan-format-1"
@@ -53,3 +55,11 @@ def test_it_can_be_drawn_and_saved_again(old, tmp_path):
     save_plan(old, tmp_path)
     assert_same(load_plan(tmp_path), old)
     assert "Each building alone" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_it_starts_a_new_search(old):
+    sample = gisdistrict.Inputs(buildings=DATA / "sample" / "buildings.geojson", ids=tuple(old.buildings["id"]))
+    phases = []
+    found = gisdistrict.plan(sample, old.scenario, warm=old, progress=lambda event: phases.append(event.phase))
+    assert "Checking the saved plan" in phases and "Sketching" not in phases
+    assert (found.summary.solver.status, found.faults) == ("optimal", ())

@@ -1,0 +1,67 @@
+"""The search tree that priced a block, kept so that pricing it at similar prices can go straight to the leaves.
+
+A tree only guides. Both sides of each of its branches are searched again, so any tree gives a valid bound.
+"""
+
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ..program import Program
+
+Path = tuple[int, ...]
+"""A variant and the switch's position, then each branch's integer and its value."""
+
+HEADER = 3
+LOWER, BASIC, UPPER = range(3)
+STATUSES = np.array([getattr(highspy.HighsBasisStatus, name) for name in ("kLower", "kBasic", "kUpper")], dtype=object)
+
+
+def basic_bits(highs: Any) -> bytes:
+    """Which columns and rows are in the basis."""
+    columns, basic = highs.getNumCol(), highs.getBasicVariables()[1]
+    bits = np.zeros(columns + highs.getNumRow(), dtype=bool)
+    bits[np.where(basic < 0, columns - 1 - basic, basic)] = True
+    return np.packbits(bits).tobytes()
+
+
+def pack(leaves: Mapping[Path, bytes]) -> bytes:
+    """A tree from its leaves' `basic_bits`, the most promising leaf first."""
+    depth, width = max(map(len, leaves), default=0), max(map(len, leaves.values()), default=0)
+    numbers = [len(leaves), depth, width, *(step for path in leaves for step in (*path, *[-1] * (depth - len(path))))]
+    bases = b"".join(bits.ljust(width, b"\0") for bits in leaves.values())
+    return zlib.compress(np.array(numbers, dtype="<i4").tobytes() + bases, 1)
+
+
+class Tree:
+    """A packed tree, or an empty one. `branches` gives each inner node's integer, and its more promising value."""
+
+    def __init__(self, packed: bytes = b"") -> None:
+        self.leaves: dict[Path, Any] = {}
+        self.branches: dict[Path, Path] = {}
+        if packed:
+            data = zlib.decompress(packed)
+            count, depth, width = np.frombuffer(data, "<i4", HEADER).tolist()
+            paths = np.frombuffer(data, "<i4", count * depth, 4 * HEADER).reshape(count, depth)
+            bases = np.frombuffer(data, np.uint8, offset=4 * HEADER + paths.nbytes).reshape(count, width)
+            self.leaves = {tuple(path[path >= 0].tolist()): bits for path, bits in zip(paths, bases, strict=True)}
+        for path in self.leaves:
+            for end in range(2, len(path), 2):
+                self.branches.setdefault(path[:end], path[end : end + 2])
+
+    def basis(self, path: Path, program: Program) -> Any:
+        """The leaf's basis, if there is one of the program's size. The dual simplex finds the others' bounds."""
+        rows, columns = program.matrix.shape
+        if path not in self.leaves:
+            return None
+        basic = np.unpackbits(self.leaves[path], count=columns + rows)
+        if basic.sum() != rows:
+            return None
+        basis = highspy.HighsBasis()
+        basis.col_status = STATUSES[np.where(basic[:columns], BASIC, LOWER)].tolist()
+        basis.row_status = STATUSES[np.where(basic[columns:], BASIC, UPPER)].tolist()
+        basis.valid, basis.alien = True, False
+        return basis
