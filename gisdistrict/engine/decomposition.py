@@ -21,7 +21,7 @@ from .branching import branch, halves
 from .carrying import carried
 from .equilibrium import equilibria
 from .initiation import initiate
-from .master import design_of, with_design
+from .master import Master, design_of, with_design
 from .search import Search
 from .view import Mix
 
@@ -29,8 +29,11 @@ PATIENCE = 5
 LEAST_PROGRESS = 0.03
 TUNE_WITHIN = 1.6
 STALE_GAP = 0.05
+FOREIGN_GAP = 0.4
 MOST_TUNINGS = 2
+# How many allowances a carried pass may promise too little. With the hub's relaxation tight, promises run low.
 SHORT = 0.2
+SHORT_IF_TIGHT = 1.0
 FAR = 0.2
 
 
@@ -52,16 +55,12 @@ def decompose(search: Search, max_iterations: int) -> str:
     """Search until the gap is proven. Returns the status."""
     last, course = search.iterations + max_iterations, Course(carries=0 if search.iterations else len(search.passes))
     if search.best is not None:
-        _advance(search, course)
-    if _needs_sketch(search) and not search.proven:
+        _resume(search, course)
+    if not (course.passes or search.proven):
         count = len(search.order)
         course = Course([(initiate(search, min(count, int(np.clip(round(count**0.5), 6, 12)))), 0.0)])
     status, parts = _iterate(search, last, course)
     return branch(search, parts, lambda: _iterate(search, last, Course())) if parts else status
-
-
-def _needs_sketch(search: Search) -> bool:
-    return search.prices is None or not search.feasible
 
 
 def _iterate(search: Search, last: int, course: Course) -> tuple[str, list[Sequence[Block]]]:
@@ -89,30 +88,47 @@ def _iterate(search: Search, last: int, course: Course) -> tuple[str, list[Seque
     return "optimal", []
 
 
-def _advance(search: Search, course: Course) -> None:
-    """From new columns to a better bound and plan, and to the next passes."""
+def _resume(search: Search, course: Course) -> None:
+    """Go on from an earlier plan. No passes are set where a new sketch will do better than the earlier prices."""
     bound = search.prove() if search.cuts else Bound(-np.inf, None)
-    if search.proven or (search.iterations and _carry(search, course, bound)):
-        return
-    if search.iterations <= 1 or _within_reach(search):
+    if search.cuts and search.gap > FOREIGN_GAP:
+        course.carries = 0
+    if not search.proven:
         _improve(search, course)
-    if search.proven or course.passes or search.best is None or (not search.iterations and _needs_sketch(search)):
+    if search.proven or search.prices is None or not search.feasible:
         return
     # Cuts from other tariffs say nothing of where the bound will be weak.
     if not search.iterations and search.gap > STALE_GAP:
         bound = Bound(bound.value, None)
-    if not _carry(search, course, bound):
+    if course.carries:
+        _carry(search, course, bound, search.master())
+    if not course.passes and search.gap <= FOREIGN_GAP:
         _steer(search, course, bound)
 
 
-def _carry(search: Search, course: Course, bound: Bound) -> bool:
+def _advance(search: Search, course: Course) -> None:
+    """From new columns to a better bound and plan, and to the next passes."""
+    bound = search.prove() if search.cuts else Bound(-np.inf, None)
+    if course.carries and search.feasible and not (search.proven or course.passes):
+        before, master = search.pool_gap, search.master()
+        if search.pool_gap - before > SHORT * search.allowance:  # The new columns promise a better plan.
+            search.select(master)
+        if search.proven or _carry(search, course, bound, master):
+            return
+    if not search.proven and (search.iterations <= 1 or _within_reach(search)):
+        _improve(search, course)
+    if not search.proven and not course.passes and search.best is not None:
+        _steer(search, course, bound)
+
+
+def _carry(search: Search, course: Course, bound: Bound, master: Master) -> bool:
     """Take the next pass's prices from an earlier search, if they promise to prove about enough."""
-    if not course.carries or course.passes or search.best is None or not search.feasible:
-        return False
-    master, tries = search.master(), course.tries.copy()
+    assert search.best is not None
+    tries = course.tries.copy()
     aim = first_aim(search, master, bound, tries)
     found = carried(search, master, aim.design)
-    needed = search.best.value - (1 + SHORT) * search.allowance + waived(search, aim.design, bound)
+    short = SHORT_IF_TIGHT if aim.design is None else SHORT
+    needed = search.best.value - (1 + short) * search.allowance + waived(search, aim.design, bound)
     # A far higher promise is made of penalties: the pool has nothing that suits the design.
     if found is None or not needed <= found.promise <= needed + FAR * search.divisor:
         return False

@@ -61,5 +61,5 @@ def test_it_starts_a_new_search(old):
     sample = gisdistrict.Inputs(buildings=DATA / "sample" / "buildings.geojson", ids=tuple(old.buildings["id"]))
     phases = []
     found = gisdistrict.plan(sample, old.scenario, warm=old, progress=lambda event: phases.append(event.phase))
-    assert "Checking the saved plan" in phases and "Sketching" not in phases
+    assert phases[phases.index("Found a better plan") - 1] == "Checking the saved plan"
     assert (found.summary.solver.status, found.faults) == ("optimal", ())
