@@ -84,7 +84,6 @@ def sweep(
 ) -> None:
     """Plan again at other prices or interest rates, and map how often each building keeps its choice."""
     from .. import planning, results
-    from ..results.wording import exact
     from ..scenario_file import read_values
     from .summaries import show_sweep
 
@@ -96,8 +95,6 @@ def sweep(
     with _saving(out):
         results.save_sweep(swept, out)
     warn(note for each in (swept.base, *swept.plans) for note in each.notes)
-    if left_out := [exact(value) for value in values if value not in swept.values]:
-        warn([Note(f"The sweep has no plan for {key} at {'; '.join(left_out)}.")])
     show_sweep(swept, out)
     _demand_audited((swept.base, *swept.plans), out)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..catalogue import Carrier
+from ..catalogue import Carrier, nearest
 from ..demand.records import Demand
 from ..errors import InputError
 from ..program import Array
@@ -40,6 +40,9 @@ def tariffs_of(carriers: Mapping[str, Carrier], demand: Demand, economics: Econo
     """The tariffs of all carriers, enabled or not."""
     found = {}
     for name, carrier in carriers.items():
+        if carrier.enabled and carrier.feeds not in (None, *(known := [*carriers, "heat"])):
+            hint = nearest(str(carrier.feeds), known)
+            raise InputError(f"carriers.{name}.feeds: there is no carrier '{carrier.feeds}'. {hint}")
         hourly = demand.hourly.get(name, {})
         sells = carrier.export_price is not None or "export_price" in hourly
         series = {

@@ -4,13 +4,14 @@ import os
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
 from gisdistrict import planning
 from gisdistrict.cli import desktop, main
 from gisdistrict.errors import Note
-from gisdistrict.results import Sweep, load_plan
+from gisdistrict.results import load_plan
 from gisdistrict.results.plan import AUDIT_FAILED
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
@@ -86,12 +87,12 @@ def test_a_plan_that_fails_its_audit_is_saved_but_exits_1(run, footprints, saved
     assert (tmp_path / "plan" / "summary.json").is_file()
 
 
-def test_a_sweep_that_is_stopped_early_is_saved_and_says_what_it_lacks(run, footprints, saved, monkeypatch, tmp_path):
-    monkeypatch.setattr(planning, "sweep", lambda _i, _s, key, *_, **__: Sweep(load_plan(saved), key, (), ()))
+def test_a_sweep_that_is_stopped_early_is_saved_and_says_what_it_lacks(run, footprints, quick, monkeypatch, tmp_path):
+    monkeypatch.setattr(planning, "sweep", partial(planning.sweep, stop=lambda: True))
     monkeypatch.setattr("gisdistrict.results.report.report_html", lambda plan: 1 / 0)
-    outcome = run("sweep", footprints, "--vary", "economics.interest=0.01,0.05", "--out", tmp_path)
+    outcome = run("sweep", footprints, "--vary", "economics.interest=0.01,0.05", "--out", tmp_path, *quick)
     assert outcome.code == 0
-    assert "no plan for economics.interest at 0.01; 0.05" in outcome.err
+    assert outcome.err.count("economics.interest = 0.01, 0.05") == 1
     assert "saved without report.html" in outcome.err
     assert run("check", tmp_path).code == 0
 

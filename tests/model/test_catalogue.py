@@ -2,7 +2,7 @@ import pytest
 
 from gisdistrict import InputError, Scenario
 from gisdistrict.catalogue import Catalogue
-from tests.districts import FLATS, only, plan, row, write
+from tests.districts import FLATS, HOUSE, model, only, plan, row, write
 
 
 @pytest.mark.parametrize(
@@ -35,3 +35,9 @@ def test_a_new_unit_is_a_row(tmp_path):
     assert row(found, "flats")["heating"] == "hydrogen_boiler"
     assert found.lines.query("carrier == 'hydrogen'")["reinforced"].all()
     assert "hydrogen_interface" in set(found.accounts["item"])
+
+
+def test_a_carrier_must_feed_one_that_exists(tmp_path):
+    settings = {"carriers.biomethane.enabled": True, "carriers.biomethane.feeds": "gaz"}
+    with pytest.raises(InputError, match=r"carriers.biomethane.feeds: .*'gaz'. Did you mean 'gas'"):
+        model(write(tmp_path, HOUSE), settings)
