@@ -26,6 +26,7 @@ from .search import Search
 from .view import Mix
 
 PATIENCE = 5
+MOST_CARRIES = PATIENCE - 1  # Carried passes alone must not make a search count as stalled.
 LEAST_PROGRESS = 0.03
 TUNE_WITHIN = 1.6
 STALE_GAP = 0.05
@@ -53,7 +54,8 @@ class Course:
 
 def decompose(search: Search, max_iterations: int) -> str:
     """Search until the gap is proven. Returns the status."""
-    last, course = search.iterations + max_iterations, Course(carries=0 if search.iterations else len(search.passes))
+    last = search.iterations + max_iterations
+    course = Course(carries=0 if search.iterations else min(len(search.passes), MOST_CARRIES))
     if search.best is not None:
         _resume(search, course)
     if not (course.passes or search.proven):

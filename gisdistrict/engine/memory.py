@@ -7,7 +7,6 @@ are worked out anew. Cuts are reused only if no block has changed in any number.
 import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,7 +17,7 @@ from ..program import Array, Indices, Program
 from .bounds import Cut
 from .columns import Column, Design
 from .highs import Solver
-from .master import design_of, major, settle
+from .master import Master, Selection, design_of, major, settle
 from .pricing import Request, fingerprint, fit, padded
 from .search import NoPointError, Pass, Search
 
@@ -116,14 +115,18 @@ def recall(search: Search, memory: Memory) -> None:
         search.cuts = [Cut(*pair) for pair in zip(memory["cut_prices"], memory["cut_bounds"], strict=True)]
     search.warm, search.inherited = True, len(search.cuts)
     search.prices, search.passes = (prices, _passes(problem.names, memory)) if alike else (None, [])
-    plan = partial(settle, search.view, [columns[0] for columns, _ in found], search.cost, search.clock)
-    search.offer(plan(_hub_design(problem.hub, memory)) or plan())
+    search.offer(_former_plan(search, [columns[0] for columns, _ in found], memory.get("hub_design", np.zeros(0))))
 
 
-def _hub_design(hub: Program, memory: Memory) -> Array | None:
-    """The former plan's, as far as it is still allowed."""
-    design, integers = memory.get("hub_design", np.zeros(0)), major(hub)
-    return np.clip(design, hub.lower[integers], hub.upper[integers]) if len(design) == len(integers) else None
+def _former_plan(search: Search, columns: Sequence[Column], design: Array) -> Selection | None:
+    """These columns with the former hub design as far as it is still allowed, or with another if that falls short."""
+    view, cost, clock, integers = search.view, search.cost, search.clock, major(search.view.hub)
+    if len(design) == len(integers):
+        kept = settle(view, columns, cost, clock, np.clip(design, view.hub.lower[integers], view.hub.upper[integers]))
+        if kept is not None and search.meets_all(kept):
+            return kept
+    quick = Master(view, [[column] for column in columns], cost, clock).select(None, 0.0)
+    return quick or settle(view, columns, cost, clock)
 
 
 def _recalled(search: Search, memory: Memory) -> list[Recalled]:

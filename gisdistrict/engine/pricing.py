@@ -231,6 +231,8 @@ def _price(searcher: Searcher, request: Request, hint: Design | None) -> Priced:
             bounds[side] = min(bounds[side], bound)
             if column is not None:
                 best[side], values[side] = column, column.value(searcher.prices)
+    if request.tree and min(bounds) == -np.inf:  # Below a saved branch, a node left unsolved has no bound at all.
+        return _price(searcher, replace(request, tree=b""), hint)
     columns = tuple(best[side] for side in sorted(best, key=values.__getitem__))
     return Priced(columns, (bounds[0], bounds[1]), fingerprint(list(programs.values())), searcher.tree())
 

@@ -89,9 +89,9 @@ class Search:
 
     @property
     def feasible(self) -> bool:
-        return self.best is not None and self._meets_all(self.best)
+        return self.best is not None and self.meets_all(self.best)
 
-    def _meets_all(self, selection: Selection) -> bool:
+    def meets_all(self, selection: Selection) -> bool:
         return float(self.problem.violation @ selection.hub) <= FEASIBLE
 
     @property
@@ -130,7 +130,7 @@ class Search:
         if selection is None:
             return
         if self.best is not None:
-            cheaper, feasible = selection.value < self.best.value, self._meets_all(selection)
+            cheaper, feasible = selection.value < self.best.value, self.meets_all(selection)
             self.undercut |= self.feasible and not feasible and selection.value < self.best.value - self.allowance / 2
             if not (cheaper if feasible == self.feasible else feasible):
                 return
@@ -249,7 +249,7 @@ class Search:
         """Offer the master's best selection. If that pays a penalty, also the best of its hub design that pays none."""
         tolerance = 0.06 * self.allowance * min(1.0, abs(self.relaxed or np.inf) / self.divisor)
         self.offer(selection := master.select(hub_design, tolerance))
-        if selection is not None and not self._meets_all(selection):
+        if selection is not None and not self.meets_all(selection):
             with master.without(np.flatnonzero(self.problem.violation).astype(np.int32)):
                 self.offer(master.select(design_of(self.view.hub, selection.hub), tolerance))
         return selection

@@ -11,7 +11,7 @@ import queue
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Self, TypeVar
 
 from ..errors import GisdistrictError
@@ -55,10 +55,9 @@ class Workers:
         return answers
 
     def wait(self, future: Any, clock: Clock) -> Any:
-        while True:
-            with contextlib.suppress(TimeoutError):
-                return future.result(timeout=0.1)
+        while not wait([future], 0.1).done:
             clock.check()
+        return future.result()
 
     def close(self) -> None:
         pass

@@ -58,6 +58,14 @@ def test_a_tree_with_leaves_missing_hides_nothing(problem):
     assert min(priced.bounds) == pytest.approx(optimum(block, problem.seed), abs=1e-2)
 
 
+def test_a_search_cut_short_in_a_saved_tree_still_has_a_bound(problem, monkeypatch):
+    block = problem.blocks[0]
+    (first,) = price([Request(block, 0, 100)], problem.seed)
+    monkeypatch.setattr("gisdistrict.engine.pricing.MOST_NODES", 2)
+    (priced,) = price([Request(block, 0, 100, tree=first.tree)], problem.seed)
+    assert -np.inf < min(priced.bounds) <= optimum(block, problem.seed)
+
+
 def test_a_tree_spares_most_pivots_at_the_same_prices(problem, monkeypatch):
     pivots, run = [], Solver.run
 

@@ -182,6 +182,12 @@ def test_a_warm_start_drops_a_reinforcement_that_is_now_ruled_out(street):
     assert (earlier.summary.grid.transformer_kw > 25, later.summary.grid.transformer_kw) == (True, 25)
 
 
+def test_a_warm_start_that_is_stopped_at_once_adds_the_plant_that_it_now_needs(street):
+    earlier = plan(street, SMALL, {"rules": [{"connect": False}]})
+    forced = {"rules": [{"ids": ["flats"], "connect": True}]}
+    assert row(plan(street, SMALL, forced, warm=earlier, stop=lambda: True), "flats")["connected"]
+
+
 def test_a_pinned_building_drops_its_old_configuration(street, cold):
     assert size(cold, "flats", "pv") > 0 and row(cold, "flats")["heating"] != "gas_boiler"
     pinned = plan(street, SMALL, {"rules": [{"ids": ["flats"], "system": "gas_boiler", "solar": False}]}, warm=cold)
