@@ -24,6 +24,9 @@ class Reading:
         terms: dict[tuple[str, str], Array] = {}
         for part, _, name, rows in compiled.rows():
             terms[part, name] = terms.get((part, name), 0.0) + values[rows]
+        # Within its tolerance, a solver leaves traces of size and flow in units that are not built.
+        unbuilt = {part for (part, name), built in terms.items() if name == "built" and built[0] < 0.5}
+        terms |= {key: np.zeros_like(term) for key, term in terms.items() if key[0] in unbuilt}
         return cls(terms, {part.name: part.category for part in compiled.statement.parts})
 
     def scalar(self, part: str, name: str) -> float:

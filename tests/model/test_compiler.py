@@ -5,6 +5,7 @@ import pyomo.environ as pyo
 import pytest
 
 from gisdistrict.model.compiler import Compiled
+from gisdistrict.model.reading import Reading
 from gisdistrict.model.statement import Statement
 from tests.districts import FLATS, HOUSE, model, write
 
@@ -26,6 +27,15 @@ def test_a_reused_template_gives_the_other_building_s_own_equations(tmp_path):
         rows += [row.expr for rule in part.rules for row in block.component(f"{rule.name}_rule").values()]
     expected = [pyo.value(row.args[0]) - pyo.value(row.args[1]) for row in rows]
     assert compiled.program().matrix @ point == pytest.approx(expected, rel=1e-9, abs=1e-9)
+
+
+def test_a_solver_s_traces_do_not_make_a_unit(tmp_path):
+    (house,) = model(write(tmp_path, HOUSE), {"time.typical_days": 1}).buildings
+    compiled = Compiled(house.statement(0))
+    point = np.full(compiled.width, 1e-7)
+    point[0], point[compiled.columns("pv", "built")], point[compiled.columns("pv", "size")] = 1, 1 - 1e-7, 5
+    sizes = Reading.of(compiled, point).named("size")
+    assert len(sizes) > 1 and {unit: size[0] for unit, size in sizes.items() if size.any()} == {"pv": 5}
 
 
 def scaled(factor):
