@@ -68,7 +68,7 @@ def decompose(search: Search, max_iterations: int) -> str:
 def _iterate(search: Search, last: int, course: Course) -> tuple[str, list[Sequence[Block]]]:
     """Passes until the gap is proven, or no prices can raise the bound. Returns the status and any branches."""
     gaps: list[float] = []
-    if not course.passes:
+    if not (course.passes or search.proven):
         _advance(search, course)
     course.spent = None  # Every branch gets a pass, so `last` also bounds their number.
     while not search.proven:

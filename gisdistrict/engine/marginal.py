@@ -8,7 +8,7 @@ from scipy import sparse
 from ..program import Array
 from .columns import fixed
 from .highs import Solver
-from .master import design_of, with_design
+from .master import design_of, serving, with_design
 from .search import Search
 from .view import mix_of
 
@@ -40,17 +40,12 @@ def _fitted(search: Search, prices: Array) -> Array | None:
     """
     assert search.best is not None
     hub, shared, columns = search.problem.hub, search.problem.shared, search.best.columns
-    hub = fixed(hub, hub.integers, np.round(search.best.hub[hub.integers]))
-    total = search.view.total(mix_of(columns))
+    hub = serving(fixed(hub, hub.integers, np.round(search.best.hub[hub.integers])), search.view.total(mix_of(columns)))
     room = NEAR * np.sum([np.abs(column.links[:shared]) for column in columns], axis=0)
     room = np.maximum(room, LEAST_ROOM)
     program = replace(
         hub,
-        matrix=sparse.block_array(
-            [[hub.links, -sparse.eye_array(len(total), shared)], [hub.matrix, None]], format="csc"
-        ),
-        row_lower=np.append(total, hub.row_lower),
-        row_upper=np.append(total, hub.row_upper),
+        matrix=sparse.hstack([hub.matrix, -sparse.eye_array(hub.matrix.shape[0], shared)], "csc"),
         lower=np.append(hub.lower, -room),
         upper=np.append(hub.upper, room),
     )

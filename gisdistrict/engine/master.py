@@ -211,18 +211,22 @@ class Master:
         return Selection(columns, self.solver.values[: self.first], self.solver.objective)
 
 
-def settle(
-    view: View, columns: Sequence[Column], cost: Array, clock: Clock, hub_design: Array | None = None
-) -> Selection | None:
-    """The best hub for these configurations."""
-    hub = with_design(view.hub, hub_design)
-    total = view.total(mix_of(columns))
-    program = replace(
+def serving(hub: Program, total: Array) -> Program:
+    """The hub with its links held at the blocks' total. The linking rows come first."""
+    return replace(
         hub,
         matrix=sparse.vstack([hub.links, hub.matrix], "csc"),
         row_lower=np.append(total, hub.row_lower),
         row_upper=np.append(total, hub.row_upper),
     )
+
+
+def settle(
+    view: View, columns: Sequence[Column], cost: Array, clock: Clock, hub_design: Array | None = None
+) -> Selection | None:
+    """The best hub for these configurations."""
+    hub = with_design(view.hub, hub_design)
+    program = serving(hub, view.total(mix_of(columns)))
     solver = Solver(clock, mip_max_nodes=STEP_NODES, mip_rel_gap=1e-5).load(program, cost, integer=True)
     solver.solve()
     if not solver.feasible:
