@@ -143,10 +143,10 @@ def _buildings(
         )
     if standing_ids := tuple(b.demand.id for b in buildings if b.standing_kw):
         years = setting.remaining_years
-        message = f"The {len(standing_ids)} heating systems that the file names are taken to last {years:g} more years"
+        message = f"Each heating system that the file names is taken to last {years:g} more years"
         notes.append(Note(f"{message} (existing.remaining_years).", standing_ids))
     if served := tuple(one.id for one in demand.buildings if needs_network(systems[named[one.id] or assumed])):
-        message = f"{len(served)} buildings are on a heat network today. It counts in today's figures only"
+        message = f"A heat network serves {len(served)} of the buildings today. It counts in today's figures only"
         notes.append(Note(f"{message}: the plan does not reuse its pipes or its plant.", served))
     if scenario.grid.line_kw is None:
         counts = Counter(building.lines_kw["electricity"] for building in buildings)

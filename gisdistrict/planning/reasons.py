@@ -29,7 +29,7 @@ def limit_prices(model: Model, measure: str, prices: Array | None) -> dict[str, 
     extra, found = prices - model.account_prices(measure), {}
     for name, accounts in MEASURES.items():
         if getattr(model.hub.scenario.limits, name) is not None:
-            found[name] = max(min(float(extra[model.rows(account)][0]) for account in accounts), 0.0)
+            found[name] = max(0.0, min(float(extra[model.rows(account)][0]) for account in accounts))
             for account in accounts:
                 extra[model.rows(account)] -= found[name]
     return found
