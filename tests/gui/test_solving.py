@@ -135,7 +135,8 @@ def test_a_solve_brings_the_map_up_to_date_with_a_file_edited_elsewhere(planner,
 
 def test_a_click_on_a_pareto_point_shows_its_plan(at_street, tmp_path):
     planner, chart = at_street, at_street.window.plan.front
-    set_up(planner, {"renovation.enabled": False}, [HOUSE])
+    # This house's front is half a per cent wide, so within a wider gap one plan can be both its ends.
+    set_up(planner, {"renovation.enabled": False, "solver.gap": 0.001}, [HOUSE])
 
     def two_points(dialog):
         dialog.setIntValue(2)
