@@ -8,7 +8,8 @@ from scipy import sparse
 from ..program import Array
 from .columns import fixed
 from .highs import Solver
-from .master import design_of, serving, with_design
+from .joint import join
+from .master import design_of, with_design
 from .search import Search
 from .view import mix_of
 
@@ -40,7 +41,8 @@ def _fitted(search: Search, prices: Array) -> Array | None:
     """
     assert search.best is not None
     hub, shared, columns = search.problem.hub, search.problem.shared, search.best.columns
-    hub = serving(fixed(hub, hub.integers, np.round(search.best.hub[hub.integers])), search.view.total(mix_of(columns)))
+    hub = fixed(hub, hub.integers, np.round(search.best.hub[hub.integers]))
+    hub = join(hub, [], search.view.total(mix_of(columns))).program
     room = NEAR * np.sum([np.abs(column.links[:shared]) for column in columns], axis=0)
     room = np.maximum(room, LEAST_ROOM)
     program = replace(

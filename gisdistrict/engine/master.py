@@ -14,6 +14,7 @@ from scipy import sparse
 from ..program import Array, Indices, Program
 from .columns import Column, Design, blend, fixed
 from .highs import Clock, Solver
+from .joint import join
 from .view import Mix, View, mix_of
 
 SETTLED = 1e-6
@@ -211,22 +212,12 @@ class Master:
         return Selection(columns, self.solver.values[: self.first], self.solver.objective)
 
 
-def serving(hub: Program, total: Array) -> Program:
-    """The hub with its links held at the blocks' total. The linking rows come first."""
-    return replace(
-        hub,
-        matrix=sparse.vstack([hub.links, hub.matrix], "csc"),
-        row_lower=np.append(total, hub.row_lower),
-        row_upper=np.append(total, hub.row_upper),
-    )
-
-
 def settle(
     view: View, columns: Sequence[Column], cost: Array, clock: Clock, hub_design: Array | None = None
 ) -> Selection | None:
     """The best hub for these configurations."""
     hub = with_design(view.hub, hub_design)
-    program = serving(hub, view.total(mix_of(columns)))
+    program = join(hub, [], view.total(mix_of(columns))).program
     solver = Solver(clock, mip_max_nodes=STEP_NODES, mip_rel_gap=1e-5).load(program, cost, integer=True)
     solver.solve()
     if not solver.feasible:
