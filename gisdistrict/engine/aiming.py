@@ -56,8 +56,8 @@ def first_design(search: Search, master: Master) -> Array | None:
     relaxed = master.relax()
     shares = master.solver.values[major(search.view.hub)] * everything
     roundings = (np.round(shares), np.ceil(shares - 1e-6), 0 * shares, (shares == np.nanmax([0, *shares])) * everything)
-    loose = min(master.relax(rounded) for rounded in roundings) - relaxed > search.allowance / 2
-    return everything if loose else None
+    loose = relaxed + search.allowance / 2
+    return None if any(master.relax(rounded, loose) < loose for rounded in roundings) else everything
 
 
 def _urgent(hub: Program) -> Array:
@@ -99,7 +99,7 @@ def _design(search: Search, master: Master, bound: Bound, tries: Counter[Hashabl
         return None
     exact, everything = design_of(hub, bound.weakest), _urgent(hub)
     design = exact * everything
-    value = master.relax(design)
+    value = master.relax(design, search.best.value)
     tries[key := ("weakest", (design > 0).tobytes())] += 1
     if tries[key] % 3 == 0 or value - bound.value <= max(goal - bound.value, search.allowance / 2) / 2:
         return exact
@@ -108,9 +108,10 @@ def _design(search: Search, master: Master, bound: Bound, tries: Counter[Hashabl
     fixed_costs, saved = search.cost[major(hub)], 0.0
     for index in sorted(np.flatnonzero(design < everything), key=fixed_costs.__getitem__):
         wider = np.where(np.arange(len(design)) == index, 1.0, design)
-        left = master.relax(wider) - saved - fixed_costs[index]
+        fixed_cost = saved + fixed_costs[index]
+        left = master.relax(wider, search.best.value + fixed_cost) - fixed_cost
         if left >= min(goal + ROOM * search.allowance, value - SLIGHT * search.allowance):
-            design, saved, value = wider, saved + fixed_costs[index], left
+            design, saved, value = wider, fixed_cost, left
     return design
 
 

@@ -16,6 +16,7 @@ from .balance import probed
 from .highs import Solver
 from .master import Master, with_design
 from .search import Search
+from .trees import basic_bits, basis_of
 
 # Blocks shift their use within a period far more readily than they change its sum.
 HOUR_ELASTICITY = 5.0
@@ -23,7 +24,7 @@ PERIOD_ELASTICITY = 1.0
 PRICE_STEPS = np.array([0.0, 0.005, 0.015, 0.04, 0.1, 0.25])
 # What a pass proves lies about this far from the flexible master's value towards the plain one's.
 STIFFNESS = 0.3
-MOST_TRIED = 3
+MOST_TRIED = 2
 NEAR = 0.005
 
 
@@ -38,24 +39,29 @@ def carried(search: Search, master: Master, design: Array | None) -> Carried | N
     """Prices for this hub design, from the earlier pass that promises most. None if the master has no solution."""
     if not np.isfinite(stiff := master.relax(design)):
         return None
-    problem, found = search.problem, list[Carried]()
+    problem = search.problem
     links = [np.array([column.links[: problem.shared] for column in held]) for held in search.pool.columns]
     total = search.view.total(master.mix())[: problem.shared]
     gross = np.sum([np.abs(own).max(axis=0) for own in links], axis=0)
     earlier = [known.prices for known in search.passes]
     # What the blocks would gain at each pass's prices by leaving the master's choice.
     gains = np.array([prices @ total - sum((own @ prices).min() for own in links) for prices in earlier])
+    hub, start, tasks = probed(with_design(master.program, design), problem), basic_bits(master.solver.highs), []
     for place in np.argsort(gains, kind="stable")[:MOST_TRIED]:
-        if found and gains[place] > gains.min() + NEAR * search.divisor:
-            break
-        hub = probed(with_design(master.program, design), problem)
-        program, costs = _flexible(hub, *_hourly(problem), earlier[place], gross)
-        solver = Solver(search.clock).load(program, np.append(master.costs, costs))
-        solver.start_from(master.solver)
-        if solver.solve():
-            promise = solver.objective + STIFFNESS * (stiff - solver.objective)
-            found.append(Carried(np.round(solver.duals[: problem.shared], 10), promise))
-    return max(found, key=lambda one: one.promise, default=None)
+        if gains[place] <= gains.min() + NEAR * search.divisor:
+            program, costs = _flexible(hub, *_hourly(problem), earlier[place], gross)
+            tasks.append((program, np.append(master.costs, costs), start, hub.matrix.shape))
+    value, duals = max(search.run("Finding prices", _solved, tasks), key=lambda found: found[0])
+    if value == -np.inf:
+        return None
+    return Carried(np.round(duals[: problem.shared], 10), value + STIFFNESS * (stiff - value))
+
+
+def _solved(program: Program, cost: Array, start: bytes, shape: tuple[int, int]) -> tuple[float, Array]:
+    """An LP's optimum and duals. `start` is a basis of its first rows and columns, which have this shape."""
+    solver = Solver().load(program, cost)
+    solver.start_from(basis_of(start, *shape))
+    return solver.objective if solver.solve() else -np.inf, solver.duals
 
 
 def _hourly(problem: Problem) -> tuple[Indices, Indices]:

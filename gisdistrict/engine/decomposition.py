@@ -32,6 +32,7 @@ TUNE_WITHIN = 1.6
 STALE_GAP = 0.05
 FOREIGN_GAP = 0.4
 MOST_TUNINGS = 2
+MOVED = 0.1
 # How many allowances a carried pass may promise too little. With the hub's relaxation tight, promises run low.
 SHORT = 0.2
 SHORT_IF_TIGHT = 1.0
@@ -161,13 +162,13 @@ def _within_reach(search: Search) -> bool:
 
 def _improve(search: Search, course: Course) -> None:
     """Choose designs, and near the bound also tune them, unless more of that has stopped paying."""
+    before = np.inf if search.best is None else search.best.value
     chosen = search.select(search.master())
-    # Prices are carried over well only from columns that fit the change.
-    loose = course.carries and not search.iterations and search.pool_gap > search.allowance / 2
+    # Prices are carried over well only from columns that fit the change, if it has moved the plan.
+    moved = chosen is not None and before - chosen.value > MOVED * search.allowance
+    loose = moved and course.carries and not search.iterations and search.pool_gap > search.allowance / 2
     if chosen is None or search.proven or not (loose or _within_reach(search)):
         return
-    if search.best is not None and search.feasible and search.view.blocks is search.problem.blocks:
-        chosen = search.best
     design = design_of(search.view.hub, chosen.hub)
     key = (design.tobytes(), search.penalty, *(column.design for column in chosen.columns))
     if course.tuned[key] < MOST_TUNINGS:

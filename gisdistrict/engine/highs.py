@@ -13,6 +13,8 @@ from ..program import Array, Indices, Program
 
 Status = highspy.HighsModelStatus
 SOLVE_LIMIT_S = 1800.0
+# For LPs that start from a given basis: exact edge weights would have to be worked out anew each time.
+DEVEX: dict[str, Any] = {"simplex_dual_edge_weight_strategy": 1, "simplex_update_limit": 100}
 
 
 class HaltError(Exception):
@@ -73,11 +75,11 @@ class Solver:
             raise ValueError("HiGHS refused the model")
         return self
 
-    def start_from(self, other: "Solver") -> None:
+    def start_from(self, basis: Any) -> None:
         """Take the basis of an LP that lacks this one's last rows and columns."""
-        basis, status = other.highs.getBasis(), highspy.HighsBasisStatus
-        basis.col_status += [status.kLower] * (self.highs.getNumCol() - other.highs.getNumCol())
-        basis.row_status += [status.kBasic] * (self.highs.getNumRow() - other.highs.getNumRow())
+        status = highspy.HighsBasisStatus
+        basis.col_status += [status.kLower] * (self.highs.getNumCol() - len(basis.col_status))
+        basis.row_status += [status.kBasic] * (self.highs.getNumRow() - len(basis.row_status))
         self.highs.setBasis(basis)
 
     def bound(self, columns: Indices, lower: Array, upper: Array) -> None:
@@ -96,6 +98,17 @@ class Solver:
                 highspy.Highs.resetGlobalScheduler(True)
             self.highs.clearSolver()
         return status
+
+    def finish(self, pivots: int) -> Status | None:
+        """Solve an LP from a basis that is nearly optimal. None if these pivots do not settle it; `run` can go on.
+
+        HiGHS guards against stalling by perturbing the costs, which upsets every tie in such a basis. Here the limit
+        is the guard.
+        """
+        self.set(simplex_iteration_limit=pivots, dual_simplex_cost_perturbation_multiplier=0.0)
+        status = self.run()
+        self.set(simplex_iteration_limit=highspy.kHighsIInf, dual_simplex_cost_perturbation_multiplier=1.0)
+        return status if status in (Status.kOptimal, Status.kObjectiveBound, Status.kInfeasible) else None
 
     def solve(self) -> bool:
         """Whether there is an optimum."""

@@ -12,12 +12,14 @@ import numpy as np
 from scipy import sparse
 
 from ..program import Array, Indices, Program
+from .bases import Bases, Layout
 from .columns import Column, Design, blend, fixed
-from .highs import Clock, Solver
+from .highs import DEVEX, Clock, Solver, Status
 from .joint import join
 from .view import Mix, View, mix_of
 
 SETTLED = 1e-6
+NOTHING = 1e-8
 ONE_BY_ONE = 4
 BACKTRACK_BLOCKS = 48
 STEP_NODES = 200
@@ -51,40 +53,40 @@ def with_design(hub: Program, design: Array | None) -> Program:
 
 
 class Master:
-    """Variables: the hub's, a weight per column, and a share per design."""
+    """Variables: the hub's, a weight per column, and a share per design. Masters of one hub may share `bases`."""
 
-    def __init__(self, view: View, pool: Sequence[Sequence[Column]], cost: Array, clock: Clock) -> None:
-        self.view, self.cost, self.clock = view, cost, clock
+    def __init__(
+        self, view: View, pool: Sequence[Sequence[Column]], cost: Array, clock: Clock, bases: Bases | None = None
+    ) -> None:
+        self.view, self.cost, self.clock, self.bases = view, cost, clock, bases or Bases()
         hub = view.hub
         self.columns = [(block, column) for block, held in enumerate(pool) for column in held]
         self.designs = list(dict.fromkeys((block, column.design) for block, column in self.columns))
         number = {key: index for index, key in enumerate(self.designs)}
-        count, kinds, blocks, height = len(self.columns), len(self.designs), len(pool), hub.links.shape[0]
+        count, kinds, blocks = len(self.columns), len(self.designs), len(pool)
+        self.layout = Layout([*self.columns, *self.designs], self.designs)
+        self.solved_for = np.zeros(0)
 
-        rows = [view.rows[block] for block, _ in self.columns]
-        links = -np.concatenate([view.weights[block] * column.links for block, column in self.columns])
-        row, owner = np.concatenate(rows), np.repeat(np.arange(count), [len(one) for one in rows])
-        kept = (row >= 0) & (np.abs(links) > 1e-8)
-        linking = sparse.csc_array((links[kept], (row[kept], owner[kept])), shape=(height, count))
+        linking, common = _linking(view, pool)
         self.design_of = np.array([number[block, column.design] for block, column in self.columns])
         self.block_of = np.array([block for block, _ in self.designs])
         matrix = sparse.block_array(
             [
                 [hub.links, linking, None],
-                [None, _membership(self.design_of, kinds), -sparse.eye_array(kinds)],
-                [None, None, _membership(self.block_of, blocks)],
                 [hub.matrix, None, None],
+                [None, None, _membership(self.block_of, blocks)],
+                [None, _membership(self.design_of, kinds), -sparse.eye_array(kinds)],
             ],
             format="csc",
         )
-        sides = np.concatenate([np.zeros(height + kinds), np.ones(blocks)])
+        sides = np.append(np.ones(blocks), np.zeros(kinds))
         self.first = len(hub.lower)
         self.shares = (self.first + count + np.arange(kinds)).astype(np.int32)
         self.program = replace(
             hub,
             matrix=matrix,
-            row_lower=np.append(sides, hub.row_lower),
-            row_upper=np.append(sides, hub.row_upper),
+            row_lower=np.concatenate([common, hub.row_lower, sides]),
+            row_upper=np.concatenate([common, hub.row_upper, sides]),
             lower=np.append(hub.lower, np.zeros(count + kinds)),
             upper=np.append(hub.upper, np.ones(count + kinds)),
         )
@@ -93,10 +95,24 @@ class Master:
         # Watching the clock inside an LP costs a call per pivot, which only a long solve is worth.
         self.solver = Solver(clock if matrix.nnz > LONG_SOLVE_ENTRIES else None).load(self.program, self.costs)
 
-    def _solve(self, lower: Array, upper: Array) -> float:
+    def _solve(self, lower: Array, upper: Array, enough: float = np.inf) -> float:
+        """The optimum, but no more than `enough`. There is a solution only below that."""
         self.clock.check()
-        self.solver.bound(self.decisions, lower, upper)
-        return self.solver.objective if self.solver.solve() else np.inf
+        solver, majors = self.solver, len(self.decisions) - len(self.shares)
+        design = np.append(lower[:majors], upper[:majors])
+        if not np.array_equal(design, self.solved_for) and (basis := self.bases.nearest(design, self.layout)):
+            solver.highs.clearSolver()  # Or HiGHS would stay with the edge weights of its first run.
+            solver.set(**DEVEX)
+            solver.highs.setBasis(basis)
+        self.solved_for = design
+        solver.bound(self.decisions, lower, upper)
+        solver.set(objective_bound=enough)
+        solved = solver.solve()
+        solver.set(objective_bound=np.inf)
+        usable = solved or solver.highs.getModelStatus() == Status.kObjectiveBound
+        if usable and (lower[majors:] < upper[majors:]).all() and (basis := solver.highs.getBasis()).valid:
+            self.bases.keep(design, self.layout, basis)
+        return min(solver.objective, enough) if solved else enough
 
     def _bounds(self, hub_design: Array | None) -> tuple[Array, Array]:
         program = with_design(self.program, hub_design)
@@ -109,9 +125,9 @@ class Master:
         yield
         self.solver.bound(variables, self.program.lower[variables], self.program.upper[variables])
 
-    def relax(self, hub_design: Array | None = None) -> float:
+    def relax(self, hub_design: Array | None = None, enough: float = np.inf) -> float:
         """Solve with designs mixed; the hub's major integers are relaxed too, unless they are given."""
-        return self._solve(*self._bounds(hub_design))
+        return self._solve(*self._bounds(hub_design), enough)
 
     def mix(self) -> Mix:
         """The designs in use in the last solution."""
@@ -129,14 +145,14 @@ class Master:
         weights = self.solver.values[self.first : self.first + len(self.columns)]
         return {id(self.columns[index][1]) for index in np.flatnonzero(weights > 1e-9)}
 
-    def select(self, hub_design: Array | None, tolerance: float) -> Selection | None:
-        """Dive to one design per block, then try the most promising turns not taken."""
+    def select(self, hub_design: Array | None, tolerance: float, below: float = np.inf) -> Selection | None:
+        """Dive to one design per block, then try the most promising turns not taken. Dives give up at `below`."""
         lower, upper = self._bounds(hub_design)
         best: tuple[float, Array] | None = None
-        open_turns = [(self._solve(lower, upper), lower, upper)]
+        open_turns = [(self._solve(lower, upper, below), lower, upper)]
         for _ in range(1 + int(np.clip(BACKTRACK_BLOCKS // len(self.view.blocks), 1, 12))):
             open_turns.sort(key=lambda turn: turn[0])
-            cutoff = best[0] - tolerance if best else np.inf
+            cutoff = best[0] - tolerance if best else below
             if not open_turns or open_turns[0][0] >= cutoff:
                 break
             best = self._dive(*open_turns.pop(0)[1:], cutoff, tolerance, open_turns) or best
@@ -149,7 +165,7 @@ class Master:
     ) -> tuple[float, Array] | None:
         hub = self.view.hub
         urgency = hub.urgency[hub.urgency >= 0]
-        value, point = self._solve(lower, upper), self.solver.values[self.decisions]
+        value, point = self._solve(lower, upper, cutoff), self.solver.values[self.decisions]
         while value < cutoff:
             distance = np.minimum(point, 1 - point)
             distance[distance <= SETTLED] = 0
@@ -163,7 +179,7 @@ class Master:
                 undecided = len(set(self.block_of[shares > 0]))
                 if undecided > ONE_BY_ONE:
                     lower = self._round_clearest(lower, shares, undecided, len(urgency))
-                    value, point = self._solve(lower, upper), self.solver.values[self.decisions]
+                    value, point = self._solve(lower, upper, cutoff), self.solver.values[self.decisions]
                     continue
                 branch = len(urgency) + int((shares * self.view.sizes[self.block_of]).argmax())
             else:
@@ -173,8 +189,8 @@ class Master:
             for side in (nearer, 1 - nearer):
                 low, high = lower.copy(), upper.copy()
                 low[branch] = high[branch] = side
-                turns.append((self._solve(low, high), low, high, self.solver.values[self.decisions]))
-                if turns[0][0] <= value + tolerance:
+                turns.append((self._solve(low, high, cutoff), low, high, self.solver.values[self.decisions]))
+                if turns[0][0] < min(value + tolerance, cutoff):
                     break
             turns.sort(key=lambda turn: turn[0])
             value, lower, upper, point = turns[0]
@@ -224,6 +240,25 @@ def settle(
         return None
     solver = Solver(clock).load(fixed(program, hub.integers, np.round(solver.values[hub.integers])), cost)
     return Selection(columns, solver.values, solver.objective) if solver.solve() else None
+
+
+def _linking(view: View, pool: Sequence[Sequence[Column]]) -> tuple[sparse.csc_array, Array]:
+    """The columns' entries in the linking rows, and those rows' right-hand sides.
+
+    A block's weights add up to one, so what its columns have in common can stand on the right. That halves the entries.
+    Rows in which some column has nothing are left as they are, so that nothing stays exactly nothing.
+    """
+    height = view.hub.links.shape[0]
+    parts, sides = [], np.zeros(height)
+    for rows, weight, held in zip(view.rows, view.weights, pool, strict=True):
+        links = weight * np.reshape([column.links for column in held], (len(held), len(rows)))[:, rows >= 0]
+        rows = rows[rows >= 0]
+        if held:
+            common = np.sort(links, axis=0)[len(held) // 2] * (np.abs(links) > NOTHING).all(axis=0)
+            links, sides[rows] = common - links, sides[rows] + common
+        column, row = np.nonzero(np.abs(links) > NOTHING)
+        parts.append(sparse.csc_array((links[column, row], (rows[row], column)), shape=(height, len(held))))
+    return sparse.hstack(parts, "csc"), sides
 
 
 def _membership(groups: Indices, count: int) -> sparse.csc_array:

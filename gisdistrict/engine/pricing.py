@@ -13,7 +13,7 @@ import numpy as np
 
 from ..program import Array, Block, Program
 from .columns import Column, Design
-from .highs import Solver, Status
+from .highs import DEVEX, Solver, Status
 from .implied import boxed
 from .trees import Path, Tree, basic_bits, pack
 
@@ -21,7 +21,7 @@ INTEGRAL = 1e-6
 MOST_NODES = 2000
 ALIKE = 0.12
 ROOT = 3
-FAR = 0.05
+FAR = 0.1
 Name = tuple[Hashable, ...]
 
 
@@ -106,7 +106,7 @@ class Searcher:
 
     def __init__(self, prices: Array) -> None:
         self.prices, self.starts = prices, Starts()
-        self.solver = Solver(presolve="off", simplex_dual_edge_weight_strategy=1, simplex_update_limit=100)
+        self.solver = Solver(presolve="off", **DEVEX)
         self.loaded: Program | None = None
         self.next_block()
 
@@ -114,10 +114,19 @@ class Searcher:
         self.starts.next_block()
         self.guide = Tree(tree)
         self.leaves: list[tuple[float, Path, bytes]] = []
+        self.forks: dict[Path, tuple[float, bytes]] = {}
 
-    def tree(self) -> bytes:
-        """This block's tree, with the leaves that gave the best columns first."""
-        return pack({path: bits for _, path, bits in sorted(self.leaves, key=lambda leaf: leaf[0])})
+    def tree(self, bounds: Sequence[float]) -> bytes:
+        """This block's tree, with the leaves that gave the best columns first.
+
+        A node above its side's final bound was split only for want of a good column, and becomes a leaf.
+        """
+        idle = {path: bits for path, (value, bits) in self.forks.items() if value > bounds[path[1]]}
+        kept: dict[Path, bytes] = {}
+        for _, path, bits in sorted(self.leaves, key=lambda leaf: leaf[0]):
+            top = next((path[:end] for end in range(2, len(path), 2) if path[:end] in idle), path)
+            kept.setdefault(top, idle.get(top, bits))
+        return pack(kept)
 
     def search(
         self, variant: int, program: Program, lower: Array, upper: Array, cutoff: float, tolerance: float
@@ -147,6 +156,7 @@ class Searcher:
                     best, cutoff, rank = Column.of(variant, program, point), node.value, node.value
                 elif node.value < cutoff - tolerance:
                     stack += node.children(branch, round(values[branch]))
+                    self.forks[node.path] = node.value, node.bits
                     continue
             bound = min(bound, node.value)
             self.leaves.append((rank, node.path, node.bits))
@@ -160,14 +170,16 @@ class Searcher:
             solver.highs.setBasis(basis)
         solver.bound(program.integers, node.lower, node.upper)
         solver.set(objective_bound=cutoff)
-        status = solver.run()
+        status = solver.finish(round(FAR * len(program.row_lower))) if kept else None
+        if status is None:
+            status = solver.run()
+            if kept:
+                self.guide.forget(node.path[1])  # The prices have moved so far that a new tree is quicker.
         if status not in (Status.kOptimal, Status.kObjectiveBound):
             return replace(node, value=np.inf) if status == Status.kInfeasible else node, None
         value, basis = solver.objective if status == Status.kOptimal else cutoff, solver.highs.getBasis()
         pivots_per_row = solver.highs.getInfo().simplex_iteration_count / len(program.row_lower)
         self.starts.keep(name, basis, pivots_per_row)
-        if kept and not self.leaves and pivots_per_row > FAR:
-            self.guide = Tree()  # The prices have moved so far that a new tree is quicker.
         point = solver.values if value < cutoff else None
         return replace(node, value=value, basis=basis, bits=basic_bits(solver.highs)), point
 
@@ -234,7 +246,7 @@ def _price(searcher: Searcher, request: Request, hint: Design | None) -> Priced:
     if request.tree and min(bounds) == -np.inf:  # Below a saved branch, a node left unsolved has no bound at all.
         return _price(searcher, replace(request, tree=b""), hint)
     columns = tuple(best[side] for side in sorted(best, key=values.__getitem__))
-    return Priced(columns, (bounds[0], bounds[1]), fingerprint(list(programs.values())), searcher.tree())
+    return Priced(columns, (bounds[0], bounds[1]), fingerprint(list(programs.values())), searcher.tree(bounds))
 
 
 def fit(requests: Sequence[Request], prices: Array) -> list[Column | None]:

@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import GisdistrictError
 from ..program import Array, Indices, Problem, Program
 from ..progress import Listener, Progress
+from .bases import Bases
 from .batches import batch_count, batches
 from .bounds import Bound, Cut, lower_bound
 from .columns import Column, Design, Pool
@@ -81,6 +82,7 @@ class Search:
     def __post_init__(self) -> None:
         self.view = whole(self.problem)
         self.pool = Pool(len(self.problem.blocks))
+        self.bases = Bases()
         self.order = similar_order(self.problem.features, self.problem.sizes)
 
     @property
@@ -238,7 +240,7 @@ class Search:
         self.report("Choosing designs")
         for block, column in enumerate(self.best.columns if self.best else ()):
             self.pool.add(block, [column] if admits(self.view.blocks[block], column.design) else [])
-        master = Master(self.view, self.pool.columns, self.cost, self.clock)
+        master = Master(self.view, self.pool.columns, self.cost, self.clock, self.bases)
         relaxed = master.relax()
         if self.view.blocks is self.problem.blocks:
             self.relaxed = relaxed
@@ -246,13 +248,17 @@ class Search:
         return master
 
     def select(self, master: Master, hub_design: Array | None = None) -> Selection | None:
-        """Offer the master's best selection. If that pays a penalty, also the best of its hub design that pays none."""
+        """Offer the master's best selection. If that pays a penalty, also the best of its hub design that pays none.
+
+        Returns the best that is known within the view.
+        """
         tolerance = 0.06 * self.allowance * min(1.0, abs(self.relaxed or np.inf) / self.divisor)
-        self.offer(selection := master.select(hub_design, tolerance))
+        to_beat = self.best if self.feasible and self.view.blocks is self.problem.blocks else None
+        self.offer(selection := master.select(hub_design, tolerance, to_beat.value if to_beat else np.inf))
         if selection is not None and not self.meets_all(selection):
             with master.without(np.flatnonzero(self.problem.violation).astype(np.int32)):
                 self.offer(master.select(design_of(self.view.hub, selection.hub), tolerance))
-        return selection
+        return self.best if self.feasible and self.view.blocks is self.problem.blocks else selection
 
     def tune(self, columns: Sequence[Column], hub: Program) -> None:
         """Add to the pool the best sizes and operation for these columns' designs."""

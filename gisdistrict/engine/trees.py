@@ -16,8 +16,8 @@ Path = tuple[int, ...]
 """A variant and the switch's position, then each branch's integer and its value."""
 
 HEADER = 3
-LOWER, BASIC, UPPER = range(3)
-STATUSES = np.array([getattr(highspy.HighsBasisStatus, name) for name in ("kLower", "kBasic", "kUpper")], dtype=object)
+COLUMN_STATUS = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], dtype=object)
+ROW_STATUS = np.array([highspy.HighsBasisStatus.kUpper, highspy.HighsBasisStatus.kBasic], dtype=object)
 
 
 def basic_bits(highs: Any) -> bytes:
@@ -26,6 +26,17 @@ def basic_bits(highs: Any) -> bytes:
     bits = np.zeros(columns + highs.getNumRow(), dtype=bool)
     bits[np.where(basic < 0, columns - 1 - basic, basic)] = True
     return np.packbits(bits).tobytes()
+
+
+def basis_of(bits: bytes, rows: int, columns: int) -> Any:
+    """The reverse of `basic_bits`, or None if they do not fit. The dual simplex finds the others' bounds."""
+    basic = np.unpackbits(np.frombuffer(bits, np.uint8), count=columns + rows)
+    if np.count_nonzero(basic) != rows:
+        return None
+    basis = highspy.HighsBasis()
+    basis.col_status, basis.row_status = COLUMN_STATUS[basic[:columns]].tolist(), ROW_STATUS[basic[columns:]].tolist()
+    basis.valid, basis.alien = True, False
+    return basis
 
 
 def pack(leaves: Mapping[Path, bytes]) -> bytes:
@@ -53,15 +64,10 @@ class Tree:
                 self.branches.setdefault(path[:end], path[end : end + 2])
 
     def basis(self, path: Path, program: Program) -> Any:
-        """The leaf's basis, if there is one of the program's size. The dual simplex finds the others' bounds."""
-        rows, columns = program.matrix.shape
-        if path not in self.leaves:
-            return None
-        basic = np.unpackbits(self.leaves[path], count=columns + rows)
-        if basic.sum() != rows:
-            return None
-        basis = highspy.HighsBasis()
-        basis.col_status = STATUSES[np.where(basic[:columns], BASIC, LOWER)].tolist()
-        basis.row_status = STATUSES[np.where(basic[columns:], BASIC, UPPER)].tolist()
-        basis.valid, basis.alien = True, False
-        return basis
+        """The leaf's basis, if there is one of the program's size."""
+        return basis_of(self.leaves[path].tobytes(), *program.matrix.shape) if path in self.leaves else None
+
+    def forget(self, side: int) -> None:
+        """Drop all that is known with the switch in this position."""
+        self.leaves = {path: bits for path, bits in self.leaves.items() if path[1] != side}
+        self.branches = {path: branch for path, branch in self.branches.items() if path[1] != side}

@@ -1,5 +1,6 @@
 """A worker process. It reads tasks from standard input, answers on standard output, and ends when its parent does."""
 
+import gc
 import importlib
 import os
 import pickle
@@ -14,8 +15,11 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.disable()  # What is imported stays to the end, and searching it for garbage would take a fifth of the start.
     for module in sys.argv[1:]:
         importlib.import_module(module)
+    gc.freeze()
+    gc.enable()
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:

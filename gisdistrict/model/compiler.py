@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 from pyomo.core import expr as nodes
 from scipy.sparse import csc_array
 
@@ -34,7 +35,7 @@ class Pattern:
         self.indptr = np.searchsorted(cells // height, np.arange(columns + 1)).astype(np.int32)
 
     def fill(self, values: Array) -> csc_array:
-        products = self.factors * values[self.parameters].prod(axis=0)
+        products = self.factors * values.take(self.parameters).prod(axis=0)
         data = np.bincount(self.cell, products, len(self.indices))
         matrix = csc_array((data, self.indices.copy(), self.indptr.copy()), shape=self.shape)
         matrix.eliminate_zeros()
@@ -107,7 +108,7 @@ class Compiled:
 
     def __init__(self, statement: Statement) -> None:
         key = (statement.steps, *(part.key() for part in statement.parts))
-        with _building:
+        with _building, PauseGC():  # Pyomo makes so many objects that collecting would double the time.
             self.template = _templates[key] = _templates.pop(key) if key in _templates else Template(statement)
             if len(_templates) > KEPT_TEMPLATES:
                 _templates.popitem(last=False)
