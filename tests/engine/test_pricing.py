@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from gisdistrict.engine.columns import Design, fixed
 from gisdistrict.engine.grouping import split
 from gisdistrict.engine.highs import Solver
 from gisdistrict.engine.pricing import Request, padded, price
@@ -56,6 +57,29 @@ def test_a_tree_with_leaves_missing_hides_nothing(problem):
     (priced,) = price([Request(block, 0, 100, tree=pack({worst: leaves[worst].tobytes()}))], problem.seed)
     assert len(worst) > 2
     assert min(priced.bounds) == pytest.approx(optimum(block, problem.seed), abs=1e-2)
+
+
+def test_a_leaf_that_runs_out_of_pivots_is_still_solved(problem, monkeypatch):
+    block, prices = problem.blocks[0], problem.seed * np.random.default_rng(3).uniform(0.5, 1.5, problem.shared)
+    (first,) = price([Request(block, 0, 100)], problem.seed)
+    monkeypatch.setattr("gisdistrict.engine.pricing.FAR", 0.002)
+    (priced,) = price([Request(block, 0, 100, tree=first.tree)], prices)
+    best = optimum(block, prices)
+    assert (min(priced.bounds), priced.columns[0].value(prices)) == pytest.approx((best, best), abs=1e-2)
+
+
+def test_a_saved_tree_keeps_no_branch_below_a_node_that_is_itself_too_dear(problem):
+    block, prices = problem.blocks[0], problem.seed
+    worst = Design(block.variants[-1], b"\1")  # Starting there, the search splits nodes that it need not have.
+    (priced,) = price([Request(block, 0, 100, worst)], prices)
+    forks = Tree(priced.tree).branches
+    assert forks
+    for variant, side, *turns in forks:
+        program = block.program(variant)
+        held = fixed(program, program.integers[[0, *turns[::2]]], np.array([side, *turns[1::2]]))
+        solver = Solver().load(held, padded(prices, program) @ program.links)
+        assert solver.solve()
+        assert solver.objective <= priced.bounds[side] + 1e-3
 
 
 def test_a_search_cut_short_in_a_saved_tree_still_has_a_bound(problem, monkeypatch):

@@ -1,0 +1,83 @@
+"""The master's shortcuts against the plain LP over the same columns."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from gisdistrict.engine.bases import Bases
+from gisdistrict.engine.highs import Clock, Solver
+from gisdistrict.engine.master import Master, major, with_design
+from gisdistrict.engine.search import Search
+from gisdistrict.engine.workers import Workers
+from tests.districts import FLATS, HOUSE, OFFICE, model, write
+
+
+@pytest.fixture(scope="module")
+def search(tmp_path_factory):
+    problem = model(write(tmp_path_factory.mktemp("d"), FLATS, HOUSE, OFFICE), {"time.typical_days": 1}).problem(
+        "totex"
+    )
+    found = Search(problem, 0.01, Workers(), Clock(), lambda event: None)
+    for seed in range(4):
+        found.price_all(problem.seed * np.random.default_rng(seed).uniform(0.6, 1.4, problem.shared))
+    return found
+
+
+def master_of(search, pool=None, bases=None):
+    return Master(search.view, pool or search.pool.columns, search.cost, search.clock, bases)
+
+
+def plain_optimum(search, pool, design):
+    """One weight per column, with the links as they are."""
+    hub, count = with_design(search.view.hub, design), sum(map(len, pool))
+    links, owners = np.zeros((hub.links.shape[0], count)), np.zeros((len(pool), count))
+    for place, (block, column) in enumerate((b, column) for b, held in enumerate(pool) for column in held):
+        links[search.view.rows[block], place], owners[block, place] = -column.links, 1
+    sides = np.append(np.zeros(len(links)), np.ones(len(pool)))
+    program = replace(
+        hub,
+        matrix=sparse.block_array([[hub.links, links], [None, owners], [hub.matrix, None]], format="csc"),
+        row_lower=np.append(sides, hub.row_lower),
+        row_upper=np.append(sides, hub.row_upper),
+        lower=np.append(hub.lower, np.zeros(count)),
+        upper=np.append(hub.upper, np.ones(count)),
+    )
+    solver = Solver().load(program, np.append(search.cost, np.zeros(count)))
+    return solver.objective if solver.solve() else np.inf
+
+
+def designs(search):
+    """The hub relaxed, and with each of its decisions in turn taken and left."""
+    count = len(major(search.view.hub))
+    return [None, *(np.where(np.arange(count) == place, side, np.nan) for place in range(count) for side in (1, 0))]
+
+
+def test_kept_bases_change_no_optimum_as_columns_come_and_go(search):
+    bases, columns = Bases(), search.pool.columns
+    for pool in ([held[:3] for held in columns], columns, [held[2:] for held in columns]):
+        master = master_of(search, pool, bases)
+        for design in designs(search):
+            assert master.relax(design) == pytest.approx(plain_optimum(search, pool, design), rel=1e-7)
+
+
+def test_a_second_master_over_the_same_columns_needs_no_pivot(search):
+    bases, pivots = Bases(), []
+    for _ in range(2):
+        (master := master_of(search, bases=bases)).relax()
+        pivots.append(master.solver.highs.getInfo().simplex_iteration_count)
+    assert pivots[0] > 0 == pivots[1]
+
+
+def test_a_solve_that_stops_at_enough_leaves_the_next_one_whole(search):
+    master, best = master_of(search), plain_optimum(search, search.pool.columns, None)
+    assert master.relax(None, best - 100) == best - 100
+    assert master.relax() == pytest.approx(best)
+    assert master.relax(None, best + 100) == pytest.approx(best)
+
+
+def test_a_selection_is_given_up_only_if_it_cannot_beat_the_plan(search):
+    best = master_of(search).select(None, 0.0).value
+    assert master_of(search).select(None, 0.0, below=best + 1).value <= best + 1e-6
+    assert master_of(search).select(None, 0.0, below=master_of(search).relax() - 1) is None
