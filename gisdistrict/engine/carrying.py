@@ -51,7 +51,7 @@ def carried(search: Search, master: Master, design: Array | None) -> Carried | N
         if gains[place] <= gains.min() + NEAR * search.divisor:
             program, costs = _flexible(hub, *_hourly(problem), earlier[place], gross)
             tasks.append((program, np.append(master.costs, costs), start, hub.matrix.shape))
-    value, duals = max(search.run("Finding prices", _solved, tasks), key=lambda found: found[0])
+    value, duals = max(search.run("Updating prices", _solved, tasks), key=lambda found: found[0])
     if value == -np.inf:
         return None
     return Carried(np.round(duals[: problem.shared], 10), value + STIFFNESS * (stiff - value))
