@@ -1,4 +1,4 @@
-"""Random small districts under random scenarios: each is planned, and passes the audit."""
+"""Random small districts under random scenarios: each is planned, cold and warm, and passes the audit."""
 
 import os
 import random
@@ -10,6 +10,7 @@ import shapely
 import gisdistrict
 from gisdistrict.gis.district import HEATING_SYSTEMS, USES
 from gisdistrict.results.audit import audit
+from gisdistrict.scenario_file import with_settings
 from tests.audit.districts import QUICK, cheap
 
 SEEDS = range(int(os.environ.get("GISDISTRICT_RANDOM_PLANS", "3")))
@@ -39,6 +40,14 @@ CHOICES = {
     "carriers.electricity.export_price": (None, 0.0, 0.1),
     "pooling.enabled": (True, False),
 }
+CHANGES = (
+    {"carriers.electricity.import_price": 0.28},
+    {"carriers.electricity.import_price": 0.4},
+    {"carriers.electricity.export_price": 0.05},
+    {"carriers.gas.import_price": 0.11},
+    {"economics.carbon_price": 100},
+    {"grid.transformer_kw": 15},
+)
 
 
 def random_district(draw, path):
@@ -68,3 +77,15 @@ def test_a_random_plan_passes_the_audit(seed, tmp_path):
     draw = random.Random(seed)
     plan = gisdistrict.plan(random_district(draw, tmp_path / "district.gpkg"), random_scenario(draw))
     assert [str(violation) for violation in audit(plan)] == []
+
+
+@pytest.mark.parametrize("seed", SEEDS[::3])
+def test_a_warm_and_a_cold_plan_each_respect_the_other_bound(seed, tmp_path):
+    draw = random.Random(-1 - seed)
+    inputs = random_district(draw, tmp_path / "district.gpkg")
+    scenario = with_settings(random_scenario(draw), {"objective": "totex", "solver.max_iterations": 2})
+    earlier, changed = gisdistrict.plan(inputs, scenario), with_settings(scenario, draw.choice(CHANGES))
+    plans = [gisdistrict.plan(inputs, changed, warm=start) for start in (earlier, None)]
+    assert [str(violation) for plan in plans for violation in audit(plan)] == []
+    cheapest = min(plan.summary.totex for plan in plans)
+    assert max(plan.summary.solver.lower_bound for plan in plans) <= cheapest + 1e-6 * abs(cheapest)
