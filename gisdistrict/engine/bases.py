@@ -9,6 +9,8 @@ import numpy as np
 from ..program import Array
 
 MOST_KEPT = 32
+# Another master's basis counts as differing in this many more bounds, so that a dive goes on from the node above.
+STALE = 1.5
 
 
 class Layout(NamedTuple):
@@ -34,7 +36,11 @@ class Bases:
         """The latest basis among those whose bounds differ least, fitted to this layout. None if none is known."""
         if not self.known:
             return None
-        former, basis = self.known[min(reversed(self.known), key=lambda key: (np.frombuffer(key) != bounds).sum())]
+
+        def distance(key: bytes) -> float:
+            return np.count_nonzero(np.frombuffer(key) != bounds) + STALE * (self.known[key][0] is not layout)
+
+        former, basis = self.known[min(reversed(self.known), key=distance)]
         if former is layout:
             return basis
         fitted, status = highspy.HighsBasis(), highspy.HighsBasisStatus

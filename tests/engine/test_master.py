@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from gisdistrict.engine.bases import Bases
+from gisdistrict.engine.bases import Bases, Layout
 from gisdistrict.engine.highs import Clock, Solver
 from gisdistrict.engine.master import Master, major, with_design
 from gisdistrict.engine.search import Search
@@ -81,3 +81,11 @@ def test_a_selection_is_given_up_only_if_it_cannot_beat_the_plan(search):
     best = master_of(search).select(None, 0.0).value
     assert master_of(search).select(None, 0.0, below=best + 1).value <= best + 1e-6
     assert master_of(search).select(None, 0.0, below=master_of(search).relax() - 1) is None
+
+
+def test_a_dive_goes_on_from_its_own_master_rather_than_an_earlier_one():
+    bases, earlier, own = Bases(), Layout([], []), Layout([], [])
+    root, child = np.array([0.0, 1.0]), np.array([1.0, 1.0])
+    bases.keep(child, earlier, "the earlier master's child")
+    bases.keep(root, own, "this master's root")
+    assert bases.nearest(child, own) == "this master's root"
